@@ -1,0 +1,17 @@
+namespace Iot.Device.WinbondFlash
+{
+    /// <summary>What was read back is not what should be there.</summary>
+    public sealed class FlashVerifyException : FlashException
+    {
+        /// <summary>Creates the exception for the first byte that differs.</summary>
+        public FlashVerifyException(int address, byte expected, byte actual)
+            : base("Verification failed at " + Check.Hex(address) + ": expected " + expected.ToString("X2") + "h, read " + actual.ToString("X2")
+                + "h. If this data was just written, check the wiring and supply, lower the clock, or suspect a worn sector.")
+        {
+            Address = address;
+        }
+
+        /// <summary>The chip address of the first byte that differs.</summary>
+        public int Address { get; }
+    }
+}
