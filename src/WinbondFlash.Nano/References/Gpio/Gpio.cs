@@ -1,0 +1,73 @@
+[assembly: System.Reflection.AssemblyVersion("1.1.62.0")]
+
+namespace System.Device.Gpio
+{
+    public enum PinMode
+    {
+        Input = 0,
+        InputPullDown = 1,
+        InputPullUp = 2,
+        Output = 3,
+    }
+
+    public readonly struct PinValue
+    {
+        public static extern PinValue High { get; }
+
+        public static extern PinValue Low { get; }
+
+        public static extern implicit operator PinValue(int value);
+
+        public static extern implicit operator PinValue(bool value);
+
+        public static extern explicit operator int(PinValue value);
+
+        public static extern explicit operator bool(PinValue value);
+
+        public static extern bool operator ==(PinValue a, PinValue b);
+
+        public static extern bool operator !=(PinValue a, PinValue b);
+
+        public extern override bool Equals(object obj);
+
+        public extern override int GetHashCode();
+    }
+
+    public sealed class GpioPin
+    {
+        private GpioPin()
+        {
+        }
+
+        public extern PinValue Read();
+
+        public extern void Write(PinValue value);
+
+        public extern void Toggle();
+
+        public extern void SetPinMode(PinMode value);
+    }
+
+    public sealed class GpioController : IDisposable
+    {
+        public extern GpioController();
+
+        public extern GpioPin OpenPin(int pinNumber);
+
+        public extern GpioPin OpenPin(int pinNumber, PinMode mode);
+
+        public extern void ClosePin(int pinNumber);
+
+        public extern bool IsPinOpen(int pinNumber);
+
+        public extern bool IsPinModeSupported(int pinNumber, PinMode mode);
+
+        public extern void SetPinMode(int pinNumber, PinMode mode);
+
+        public extern PinValue Read(int pinNumber);
+
+        public extern void Write(int pinNumber, PinValue value);
+
+        public extern void Dispose();
+    }
+}

@@ -1,0 +1,9 @@
+[assembly: System.Reflection.AssemblyVersion("1.7.11.0")]
+
+namespace System
+{
+    public static class Environment
+    {
+        public static extern long TickCount64 { get; }
+    }
+}

@@ -1,0 +1,52 @@
+[assembly: System.Reflection.AssemblyVersion("1.3.89.0")]
+
+namespace System.Device.Spi
+{
+    public enum SpiMode
+    {
+        Mode0 = 0,
+        Mode3 = 3,
+    }
+
+    public enum DataFlow
+    {
+        MsbFirst = 0,
+    }
+
+    public enum SpiBusConfiguration
+    {
+        FullDuplex = 0,
+    }
+
+    public sealed class SpiConnectionSettings
+    {
+        public extern SpiConnectionSettings(int busId, int chipSelectLine = -1);
+
+        public extern int ChipSelectLine { get; set; }
+
+        public extern int ClockFrequency { get; set; }
+
+        public extern int DataBitLength { get; set; }
+
+        public extern DataFlow DataFlow { get; set; }
+
+        public extern SpiMode Mode { get; set; }
+
+        public extern SpiBusConfiguration Configuration { get; set; }
+    }
+
+    public class SpiDevice : IDisposable
+    {
+        public extern SpiDevice(SpiConnectionSettings settings);
+
+        public extern SpiConnectionSettings ConnectionSettings { get; }
+
+        public static extern SpiDevice Create(SpiConnectionSettings settings);
+
+        public extern void Write(SpanByte buffer);
+
+        public extern void TransferFullDuplex(SpanByte writeBuffer, SpanByte readBuffer);
+
+        public extern void Dispose();
+    }
+}

@@ -1,0 +1,143 @@
+using System;
+using System.Device.Spi;
+#if NANOFRAMEWORK_1_0
+using Bytes = System.SpanByte;
+#else
+using System.IO;
+using Bytes = System.Span<byte>;
+#endif
+
+namespace Iot.Device.WinbondFlash
+{
+    /// <summary>One lane on a <see cref="SpiDevice"/>. Each frame is one call, because the device lowers /CS once per call.</summary>
+    public sealed class SpiDeviceBus : IFlashBus
+    {
+        private const int SmallestLimit = 16;
+#if NANOFRAMEWORK_1_0
+        // Two buffers can grow to the limit, and an ESP32 has about 100 KB of heap: 1 KiB of data and its header.
+        private const int DefaultLimit = 1032;
+        private const int LargestLimit = 16384;
+#else
+        private const int DefaultLimit = 4096;
+        private const int LargestLimit = int.MaxValue;
+#endif
+
+        private readonly SpiDevice _device;
+        private readonly int _limit;
+
+        // Frames pass through these, so no offset into a caller's array reaches the ESP32, which cuts it to 16 bits.
+        private byte[] _sent = new byte[SmallestLimit];
+        private byte[] _received = new byte[SmallestLimit];
+
+        /// <summary>Takes over <paramref name="device"/>, and disposes it with the bus.</summary>
+        /// <param name="device">A device in mode 0 or 3, with 8-bit words, most significant bit first, that drives /CS.</param>
+        /// <param name="transferLimit">
+        /// The most bytes in one call, from 16 up (to 16,384 on nanoFramework). 0 means spidev's <c>bufsiz</c> for
+        /// a Linux device, 1,032 on nanoFramework, and 4,096 for any other device.
+        /// </param>
+        /// <exception cref="ArgumentException">No flash chip can work with the device's settings, or the limit is out of range.</exception>
+        public SpiDeviceBus(SpiDevice device, int transferLimit = 0)
+        {
+            Check.NotNull(device, nameof(device));
+            SpiConnectionSettings settings = device.ConnectionSettings;
+            Require(settings.Mode == SpiMode.Mode0 || settings.Mode == SpiMode.Mode3, "Mode to Mode0 or Mode3");
+            Require(settings.DataFlow == DataFlow.MsbFirst, "DataFlow to MsbFirst");
+            Require(settings.DataBitLength == 8, "DataBitLength to 8");
+            Require(settings.ClockFrequency > 0, "ClockFrequency above 0");
+#if NANOFRAMEWORK_1_0
+            Require(settings.Configuration == SpiBusConfiguration.FullDuplex, "Configuration to FullDuplex");
+            Require(settings.ChipSelectLine >= 0, "ChipSelectLine to the /CS pin");
+            _limit = transferLimit != 0 ? transferLimit : DefaultLimit;
+#else
+            // With -1 spidev never moves /CS. Someone else's subclass may have its own way to select the chip.
+            bool isSpidev = OperatingSystem.IsLinux() && device.GetType().Assembly == typeof(SpiDevice).Assembly;
+            Require(settings.ChipSelectLine >= 0 || !isSpidev, "ChipSelectLine to the line wired to /CS (0 for CE0), as -1 turns it off");
+            _limit = transferLimit != 0 ? transferLimit : isSpidev ? ReadSpidevLimit("/sys/module/spidev/parameters/bufsiz") : DefaultLimit;
+#endif
+            Check.Between(_limit, SmallestLimit, LargestLimit, nameof(transferLimit));
+            ClockFrequency = settings.ClockFrequency;
+            _device = device;
+        }
+
+        /// <summary>Always 1: a <see cref="SpiDevice"/> has no dual or quad transfers on any platform.</summary>
+        public int Lanes => 1;
+
+        /// <inheritdoc/>
+        public int ClockFrequency { get; }
+
+        /// <inheritdoc/>
+        public int ReadLimit => _limit;
+
+        /// <inheritdoc/>
+        public int WriteLimit => _limit;
+
+        /// <inheritdoc/>
+        public void Transfer(FlashFrame frame)
+        {
+            int count = frame.Count;
+            int start = frame.HeaderLength + frame.DummyBytes;
+            int length = start + count;
+            if ((frame.OpcodeLanes | frame.AddressLanes | frame.DataLanes) != 1)
+            {
+                throw new NotSupportedException("A SpiDevice has one lane.");
+            }
+
+            if (length > _sent.Length || length < start)
+            {
+                Grow(length);
+            }
+
+            Array.Copy(frame.Header, 0, _sent, 0, frame.HeaderLength);
+            if (count > 0 && frame.IsRead)
+            {
+                _device.TransferFullDuplex(new Bytes(_sent, 0, length), new Bytes(_received, 0, length));
+                Array.Copy(_received, start, frame.Data!, frame.Offset, count);
+                return;
+            }
+
+            if (count > 0)
+            {
+                Array.Copy(frame.Data!, frame.Offset, _sent, start, count);
+            }
+
+            _device.Write(new Bytes(_sent, 0, length));
+        }
+
+        /// <summary>Disposes the device.</summary>
+        public void Dispose() => _device.Dispose();
+
+#if !NANOFRAMEWORK_1_0
+        internal static int ReadSpidevLimit(string path)
+        {
+            // The kernel rounds a transfer up to its DMA alignment, 128 bytes on arm64, before it compares with bufsiz.
+            const int Alignment = 128;
+            try
+            {
+                return !int.TryParse(File.ReadAllText(path), out int size) ? DefaultLimit : size < Alignment ? size : size / Alignment * Alignment;
+            }
+            catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+            {
+                return DefaultLimit;
+            }
+        }
+#endif
+
+        private static void Require(bool condition, string setting)
+        {
+            if (!condition)
+            {
+                throw new ArgumentException("A flash chip cannot work with these SpiConnectionSettings: set " + setting + ".");
+            }
+        }
+
+        private void Grow(int length)
+        {
+            Check.Between(length, 1, _limit, "frame length");
+
+            // Some room to spare, so that a longer header does not cost new buffers.
+            int size = length > _limit - SmallestLimit ? _limit : length + SmallestLimit;
+            _received = new byte[size];
+            _sent = new byte[size];
+        }
+    }
+}

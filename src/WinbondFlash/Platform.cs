@@ -1,0 +1,143 @@
+using System;
+using System.IO.Hashing;
+using System.Threading;
+#if !NANOFRAMEWORK_1_0
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+#endif
+
+// Checksum is an instance on both runtimes, though only nanoFramework's has something to keep.
+#pragma warning disable CA1822
+
+namespace Iot.Device.WinbondFlash
+{
+#if NANOFRAMEWORK_1_0
+    /// <summary>Real time from the uptime counter, which unlike DateTime never jumps. On an ESP32 it ticks every 10 ms.</summary>
+    internal sealed class SystemClock : IFlashClock
+    {
+        private const int TickMilliseconds = 10;
+        private const int CalibrationAttempts = 3;
+
+        private static int s_spinsPerMillisecond;
+
+        /// <summary>The first clock times the spin loop, which takes up to two ticks.</summary>
+        public SystemClock()
+        {
+            for (int attempt = 1; s_spinsPerMillisecond == 0; attempt++)
+            {
+                Spin(int.MaxValue, Environment.TickCount64 + 1);
+                long start = Environment.TickCount64;
+                int spins = Spin(int.MaxValue, start + TickMilliseconds);
+
+                // More than a tick means that another thread ran in between, and the count is too low.
+                if (Environment.TickCount64 - start <= TickMilliseconds || attempt == CalibrationAttempts)
+                {
+                    // A quarter more, for interrupts that slowed the loop while it was timed.
+                    s_spinsPerMillisecond = ((spins + (spins / 4)) / TickMilliseconds) + 1;
+                }
+            }
+        }
+
+        public long Microseconds => Environment.TickCount64 * 1000;
+
+        public void Sleep(int microseconds)
+        {
+            if (microseconds < TickMilliseconds * 1000)
+            {
+                // Thread.Sleep would take a whole tick, 25 times as long as a page program, and SpinWait does nothing.
+                Spin((microseconds * s_spinsPerMillisecond / 1000) + 1, long.MaxValue);
+            }
+            else
+            {
+                // The tick in progress counts as a whole one, however little of it is left.
+                Thread.Sleep((microseconds / 1000) + 1 + TickMilliseconds);
+            }
+        }
+
+        private static int Spin(int most, long untilMilliseconds)
+        {
+            int spins = 0;
+            while (spins < most && Environment.TickCount64 < untilMilliseconds)
+            {
+                spins++;
+            }
+
+            return spins;
+        }
+    }
+
+    /// <summary>The firmware's CRC-32, for any part of any array.</summary>
+    internal sealed class Checksum
+    {
+        private const int PieceSize = 256;
+
+        private byte[]? _piece;
+
+        public uint Compute(byte[] data, int offset, int count)
+        {
+            if (count == 0)
+            {
+                return 0;
+            }
+
+            if (offset <= short.MaxValue && count <= short.MaxValue)
+            {
+                return Crc32.HashToUInt32(new SpanByte(data, offset, count));
+            }
+
+            // The firmware cuts a span's start and length to 16 signed bits, and would read other memory.
+            _piece ??= new byte[PieceSize];
+            var crc = new Crc32();
+            for (int done = 0; done < count; done += PieceSize)
+            {
+                int length = count - done < PieceSize ? count - done : PieceSize;
+                Array.Copy(data, offset + done, _piece, 0, length);
+                crc.Append(new SpanByte(_piece, 0, length));
+            }
+
+            return crc.GetCurrentHashAsUInt32();
+        }
+    }
+#else
+    /// <summary>Real time from the monotonic high-resolution counter.</summary>
+    internal sealed class SystemClock : IFlashClock
+    {
+        // Linux wakes a sleeper about this late (its timer slack is 50 µs), so the end of a wait is spun.
+        private const int WakeUpMicroseconds = 60;
+        private const int LongestNapMicroseconds = 500_000;
+
+        public long Microseconds => Stopwatch.GetElapsedTime(0).Ticks / TimeSpan.TicksPerMicrosecond;
+
+        public void Sleep(int microseconds)
+        {
+            // One more, because the present microsecond has already begun.
+            long end = Microseconds + microseconds + 1;
+            for (long left = microseconds; left > 0; left = end - Microseconds)
+            {
+                if (left <= 2 * WakeUpMicroseconds)
+                {
+                    Thread.SpinWait(1);
+                }
+                else if (OperatingSystem.IsLinux())
+                {
+                    // Thread.Sleep counts in milliseconds. A signal may end this early, and the loop then goes on.
+                    _ = Nap((uint)Math.Min(left - WakeUpMicroseconds, LongestNapMicroseconds));
+                }
+                else
+                {
+                    Thread.Sleep((int)(left / 1000));
+                }
+            }
+        }
+
+        [DllImport("libc", EntryPoint = "usleep")]
+        private static extern int Nap(uint microseconds);
+    }
+
+    /// <summary>The runtime's CRC-32, for any part of any array.</summary>
+    internal sealed class Checksum
+    {
+        public uint Compute(byte[] data, int offset, int count) => Crc32.HashToUInt32(new ReadOnlySpan<byte>(data, offset, count));
+    }
+#endif
+}
