@@ -1,0 +1,254 @@
+using System;
+using System.Device.Gpio;
+
+namespace Iot.Device.WinbondFlash
+{
+    /// <summary>
+    /// A bus of 1, 2 or 4 lanes on any GPIO pins, clocked by software. It brings dual, quad and QPI to hosts whose
+    /// SPI controller has one lane, and is much slower than that controller.
+    /// </summary>
+    /// <remarks>
+    /// The clock idles high (SPI mode 3). The chip starts to drive on a falling edge, and in this mode none follows
+    /// the last bit sent, so the bus always lets go of a line before the chip takes it.
+    /// </remarks>
+    public sealed class GpioFlashBus : IFlashBus
+    {
+        // Sets of lines are masks, with IOn as bit n.
+        private const int AllLines = 0b1111;
+        private const int AllButDataOut = 0b1101;
+        private const int WriteProtectAndHold = 0b1100;
+
+        // Positions in _pins, after IO0 to IO3.
+        private const int Clock = 4;
+        private const int ChipSelect = 5;
+
+        // nanoFramework makes a new object each time that one of these is named.
+        private readonly PinValue _high = PinValue.High;
+        private readonly PinValue _low = PinValue.Low;
+
+        private readonly GpioController _controller;
+        private readonly int[] _pins;
+        private readonly int _lanes;
+        private int _open;
+        private int _driven;
+        private int _levels;
+
+        /// <summary>Opens the pins. Disposing the bus closes them, and leaves <paramref name="controller"/> to its owner.</summary>
+        /// <param name="controller">The controller of all the pins, none of which may be open.</param>
+        /// <param name="lanes">1, 2 or 4. Four needs <paramref name="io2"/> and <paramref name="io3"/>, and lets the driver set QE.</param>
+        /// <param name="chipSelect">The pin wired to /CS.</param>
+        /// <param name="clock">The pin wired to CLK.</param>
+        /// <param name="io0">The pin wired to DI (IO0).</param>
+        /// <param name="io1">The pin wired to DO (IO1).</param>
+        /// <param name="io2">The pin wired to /WP (IO2), which is high outside quad phases; -1 if the board holds it high.</param>
+        /// <param name="io3">The pin wired to /HOLD (IO3), likewise.</param>
+        public GpioFlashBus(GpioController controller, int lanes, int chipSelect, int clock, int io0, int io1, int io2 = -1, int io3 = -1)
+        {
+            Check.NotNull(controller, nameof(controller));
+            LaneCheck.Width(lanes, 4);
+            _controller = controller;
+            _lanes = lanes;
+            _pins = new[] { io0, io1, io2, io3, clock, chipSelect };
+            for (int line = 0; line <= ChipSelect; line++)
+            {
+                int pin = _pins[line];
+                bool usable = pin >= 0 && !controller.IsPinOpen(pin);
+                for (int other = 0; other < line; other++)
+                {
+                    usable &= _pins[other] != pin;
+                }
+
+                bool leftToTheBoard = pin == -1 && lanes < 4 && (line == 2 || line == 3);
+                if (!usable && !leftToTheBoard)
+                {
+                    throw new ArgumentException("Pin " + pin + " cannot be used: /CS, CLK and each lane need a free pin of their own.");
+                }
+            }
+
+            try
+            {
+                // /CS comes first, so that the chip ignores what the other pins do as they open.
+                for (int line = ChipSelect; line >= 0; line--)
+                {
+                    if (_pins[line] >= 0)
+                    {
+                        controller.OpenPin(_pins[line], InputMode(_pins[line]));
+                        _open |= 1 << line;
+                        if (line >= Clock)
+                        {
+                            DriveHigh(_pins[line]);
+                        }
+                    }
+                }
+
+                Drive(AllButDataOut);
+            }
+            catch
+            {
+                Dispose();
+                throw;
+            }
+        }
+
+        /// <inheritdoc/>
+        public int Lanes => _lanes;
+
+        /// <summary>20 MHz, which is a ceiling: the real rate is that of the host's GPIO calls.</summary>
+        public int ClockFrequency => 20_000_000;
+
+        /// <summary>4096. Nothing limits a frame, but short ones keep progress and cancelling prompt on a slow bus.</summary>
+        public int ReadLimit => 4096;
+
+        /// <inheritdoc cref="ReadLimit"/>
+        public int WriteLimit => 4096;
+
+        /// <inheritdoc/>
+        public void Transfer(FlashFrame frame)
+        {
+            if (_open == 0)
+            {
+                throw new ObjectDisposedException(nameof(GpioFlashBus));
+            }
+
+            LaneCheck.Frame(frame, _lanes);
+            _controller.Write(_pins[ChipSelect], _low);
+            try
+            {
+                for (int i = 0; i < frame.HeaderLength; i++)
+                {
+                    Send(frame.Header[i], i == 0 ? frame.OpcodeLanes : frame.AddressLanes);
+                }
+
+                if (frame.IsRead)
+                {
+                    Receive(frame);
+                }
+                else
+                {
+                    for (int i = 0; i < frame.DummyBytes; i++)
+                    {
+                        Send(byte.MaxValue, frame.AddressLanes);
+                    }
+
+                    for (int i = 0; i < frame.Count; i++)
+                    {
+                        Send(frame.Data![frame.Offset + i], frame.DataLanes);
+                    }
+                }
+            }
+            finally
+            {
+                _controller.Write(_pins[ChipSelect], _high);
+            }
+
+            Drive(AllButDataOut);
+            Put(AllLines);
+        }
+
+        /// <inheritdoc/>
+        public void Dispose()
+        {
+            int open = _open;
+            _open = 0;
+            for (int line = 0; line <= ChipSelect; line++)
+            {
+                if ((open & (1 << line)) != 0)
+                {
+                    _controller.ClosePin(_pins[line]);
+                }
+            }
+        }
+
+        private void Send(int value, int lanes)
+        {
+            int mask = (1 << lanes) - 1;
+            Drive(lanes == 1 ? AllButDataOut : AllLines);
+            for (int shift = 8 - lanes; shift >= 0; shift -= lanes)
+            {
+                _controller.Write(_pins[Clock], _low);
+                Put((value >> shift) | ~mask);
+                _controller.Write(_pins[Clock], _high);
+            }
+        }
+
+        private void Receive(FlashFrame frame)
+        {
+            int lanes = frame.DataLanes;
+            int first = lanes == 1 ? 1 : 0;
+            Drive(lanes == 1 ? AllButDataOut : lanes == 2 ? WriteProtectAndHold : 0);
+            for (int clocks = frame.DummyBytes * 8 / frame.AddressLanes; clocks > 0; clocks--)
+            {
+                Pulse();
+            }
+
+            for (int i = 0; i < frame.Count; i++)
+            {
+                int value = 0;
+                for (int bits = 0; bits < 8; bits += lanes)
+                {
+                    Pulse();
+                    for (int line = first + lanes - 1; line >= first; line--)
+                    {
+                        value = (value << 1) | (int)_controller.Read(_pins[line]);
+                    }
+                }
+
+                frame.Data![frame.Offset + i] = (byte)value;
+            }
+        }
+
+        /// <summary>One clock, with the lines that the bus still drives high.</summary>
+        private void Pulse()
+        {
+            _controller.Write(_pins[Clock], _low);
+            Put(AllLines);
+            _controller.Write(_pins[Clock], _high);
+        }
+
+        /// <summary>Makes <paramref name="lines"/> the outputs, new ones starting high, and lets go of the others.</summary>
+        private void Drive(int lines)
+        {
+            int changes = (lines ^ _driven) & _open & AllLines;
+            for (int line = 0; changes >> line != 0; line++)
+            {
+                int bit = changes & (1 << line);
+                if ((bit & lines) != 0)
+                {
+                    DriveHigh(_pins[line]);
+                    _levels |= bit;
+                }
+                else if (bit != 0)
+                {
+                    _controller.SetPinMode(_pins[line], InputMode(_pins[line]));
+                }
+
+                _driven ^= bit;
+            }
+        }
+
+        /// <summary>Sets the outputs, calling the controller only for those that change.</summary>
+        private void Put(int levels)
+        {
+            int changes = (levels ^ _levels) & _driven;
+            for (int line = 0; changes >> line != 0; line++)
+            {
+                int bit = changes & (1 << line);
+                if (bit != 0)
+                {
+                    _controller.Write(_pins[line], (levels & bit) != 0 ? _high : _low);
+                    _levels ^= bit;
+                }
+            }
+        }
+
+        private void DriveHigh(int pin)
+        {
+            // In this order because nanoFramework refuses a write to an input.
+            _controller.SetPinMode(pin, PinMode.Output);
+            _controller.Write(pin, _high);
+        }
+
+        // With a pull-up, a missing chip reads as all ones and not as noise.
+        private PinMode InputMode(int pin) => _controller.IsPinModeSupported(pin, PinMode.InputPullUp) ? PinMode.InputPullUp : PinMode.Input;
+    }
+}
