@@ -7,3 +7,11 @@ namespace System
         public static extern long TickCount64 { get; }
     }
 }
+
+namespace nanoFramework.Runtime.Native
+{
+    public static class GC
+    {
+        public static extern uint Run(bool compactHeap);
+    }
+}
