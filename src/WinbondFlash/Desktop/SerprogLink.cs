@@ -1,0 +1,157 @@
+using System;
+using System.Diagnostics;
+using System.IO;
+using System.Net.Sockets;
+
+namespace Iot.Device.WinbondFlash
+{
+    /// <summary>The serprog commands that <see cref="SerprogBus"/> sends.</summary>
+    internal enum SerprogCommand : byte
+    {
+        QueryVersion = 0x01,
+        QueryCommands = 0x02,
+        QueryBusTypes = 0x05,
+        QueryWriteLimit = 0x08,
+        Sync = 0x10,
+        QueryReadLimit = 0x11,
+        SetBusType = 0x12,
+        SpiOperation = 0x13,
+        SetClock = 0x14,
+        SetPinDrivers = 0x15,
+    }
+
+    /// <summary>Keeps requests to a serprog programmer and its replies in step, and turns every failure into an <see cref="IOException"/>.</summary>
+    internal sealed class SerprogLink
+    {
+        private const byte Ack = 0x06;
+        private const byte Nak = 0x15;
+        private const int DefaultTimeout = 5000;
+        private const int KnockInterval = 500;
+
+        private readonly Stream _stream;
+        private readonly int _timeout;
+        private string? _failure;
+
+        public SerprogLink(Stream stream)
+        {
+            if (!stream.CanTimeout)
+            {
+                throw new ArgumentException("The stream must support time-outs, or a silent programmer would hang the caller.", nameof(stream));
+            }
+
+            _stream = stream;
+            _timeout = stream.ReadTimeout > 0 ? stream.ReadTimeout : DefaultTimeout;
+            stream.WriteTimeout = _timeout;
+        }
+
+        /// <summary>
+        /// Returns the protocol version. The programmer may be booting (many reset when their port opens), or be halfway
+        /// through a request or reply of an earlier run.
+        /// </summary>
+        public int Synchronize()
+        {
+            const long SyncReply = (Nak << 8) | Ack;
+            const long VersionReply = (SyncReply << 24) | (Ack << 16);
+            const long VersionByte = byte.MaxValue << 8;
+            var waited = Stopwatch.StartNew();
+            Span<byte> knock = stackalloc byte[9]; // eight no-ops, then the sync
+            knock[^1] = (byte)SerprogCommand.Sync;
+            try
+            {
+                _stream.ReadTimeout = Math.Min(KnockInterval, _timeout);
+                do
+                {
+                    _stream.Write(knock);
+                }
+                while (Scan(waited, last => (ushort)last == SyncReply) < 0);
+
+                // Replies to earlier knocks may still come, but the version's high byte is the only zero among them.
+                _stream.ReadTimeout = _timeout;
+                _stream.Write(stackalloc byte[] { (byte)SerprogCommand.Sync, (byte)SerprogCommand.QueryVersion });
+                long reply = Scan(Stopwatch.StartNew(), last => (last & ~VersionByte) == VersionReply);
+                return reply >= 0 ? (byte)(reply >> 8) : throw new TimeoutException();
+            }
+            catch (Exception e) when (IsLinkFailure(e))
+            {
+                throw Fail(e);
+            }
+        }
+
+        public void Require(ReadOnlySpan<byte> request, Span<byte> reply = default)
+        {
+            if (!Exchange(request, reply))
+            {
+                throw new IOException("The programmer refused serprog command " + request[0].ToString("X2") + "h. Reconnect it and try again.");
+            }
+        }
+
+        /// <summary>False for a NAK. After any other trouble the replies are out of step, so every later call fails too.</summary>
+        public bool Exchange(ReadOnlySpan<byte> request, Span<byte> reply)
+        {
+            if (_failure == null)
+            {
+                Span<byte> answer = stackalloc byte[1];
+                try
+                {
+                    _stream.Write(request);
+                    _stream.ReadExactly(answer);
+                    _stream.ReadExactly(answer[0] == Ack ? reply : default);
+                }
+                catch (Exception e) when (IsLinkFailure(e))
+                {
+                    throw Fail(e);
+                }
+
+                if (answer[0] is Ack or Nak)
+                {
+                    return answer[0] == Ack;
+                }
+
+                _failure = "The programmer answered " + answer[0].ToString("X2") + "h, which is not serprog. Check the cable and the baud rate.";
+            }
+
+            throw new IOException(_failure);
+        }
+
+        private static bool IsTimeout(Exception e) =>
+            e is TimeoutException || e.InnerException is SocketException { SocketErrorCode: SocketError.TimedOut or SocketError.WouldBlock };
+
+        // A serial port reports its removal in all of these ways.
+        private static bool IsLinkFailure(Exception e) =>
+            e is IOException or TimeoutException or InvalidOperationException or UnauthorizedAccessException or OperationCanceledException;
+
+        // Returns the last five bytes once they match, or -1 if the line falls silent.
+        private long Scan(Stopwatch waited, Predicate<long> matches)
+        {
+            long last = 0;
+            while (waited.ElapsedMilliseconds < _timeout)
+            {
+                int next;
+                try
+                {
+                    next = _stream.ReadByte();
+                }
+                catch (Exception e) when (IsTimeout(e))
+                {
+                    return -1;
+                }
+
+                last = ((long)(uint)last << 8) + (next >= 0 ? next : throw new EndOfStreamException());
+                if (matches(last))
+                {
+                    return last;
+                }
+            }
+
+            throw new TimeoutException();
+        }
+
+        private IOException Fail(Exception cause)
+        {
+            _failure = IsTimeout(cause)
+                ? "The programmer gave no serprog answer within " + _timeout + " ms. Check its cable, port and baud rate, and that no other program is using it."
+                : "The connection to the programmer was lost. Reconnect it and try again.";
+            return new IOException(_failure, cause);
+        }
+    }
+}
