@@ -1,0 +1,112 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
+
+namespace WinbondFlash.Cli;
+
+/// <summary>Lists the commands, and gives them to System.CommandLine.</summary>
+internal static class CommandTree
+{
+    public static Verb Root { get; } = new("wbflash", "Read, write and inspect SPI NOR flash chips. Numbers are decimal, 0x..., or end in K or M.")
+    {
+        Takes = [Parameter.Device, Parameter.Part, Parameter.Clock],
+        Examples =
+        [
+            "info --device spi:0.0",
+            "write firmware.hex --device ft232h",
+            "read backup.bin --device serprog:/dev/ttyACM0",
+            "store put 7 settings.json --device sim:W25Q80JV:chip.bin",
+        ],
+        Children =
+        [
+            //VERBS
+        ],
+    };
+
+    public static Command Build(Terminal terminal)
+    {
+        Dictionary<Command, Verb> verbs = [];
+        Command root = Build(Root, terminal, verbs);
+        var help = new HelpOption();
+        help.Action = new HelpWithExamples((SynchronousCommandLineAction)help.Action!, verbs, terminal);
+        root.Add(help);
+        root.Add(new VersionOption());
+        return root;
+    }
+
+    private static Command Build(Verb verb, Terminal terminal, Dictionary<Command, Verb> verbs)
+    {
+        var command = new Command(verb.Name, verb.Summary);
+        verbs.Add(command, verb);
+        foreach (Parameter parameter in verb.Takes)
+        {
+            if (parameter.IsOption)
+            {
+                command.Add(BuildOption(parameter, inherited: verb.Children.Length > 0));
+            }
+            else
+            {
+                command.Add(BuildArgument(parameter));
+            }
+        }
+
+        foreach (Verb child in verb.Children)
+        {
+            command.Add(Build(child, terminal, verbs));
+        }
+
+        if (verb.Run is { } run)
+        {
+            command.SetAction(parsed => run(new Invocation(parsed, terminal)));
+        }
+
+        return command;
+    }
+
+    private static Option BuildOption(Parameter parameter, bool inherited)
+    {
+        Option option = parameter.Value is null
+            ? new Option<bool>(parameter.Name) { Arity = ArgumentArity.Zero }
+            : new Option<string>(parameter.Name) { HelpName = parameter.Value, Required = parameter.Required };
+        option.Description = parameter.Summary;
+        option.Recursive = inherited;
+        return option;
+    }
+
+    private static Argument<string> BuildArgument(Parameter parameter)
+    {
+        var argument = new Argument<string>(parameter.Name)
+        {
+            Description = parameter.Summary,
+            Arity = parameter.Required ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne,
+        };
+
+        // Otherwise a misspelt option would become the name of a file.
+        argument.Validators.Add(result =>
+        {
+            if (result.Tokens is [{ Value: "" or ['-', _, ..] } token])
+            {
+                result.AddError($"'{token.Value}' cannot be {parameter.Name}. Put ./ before a file name that starts with a dash.");
+            }
+        });
+        return argument;
+    }
+
+    private sealed class HelpWithExamples(SynchronousCommandLineAction help, Dictionary<Command, Verb> verbs, Terminal terminal) : SynchronousCommandLineAction
+    {
+        public override bool ClearsParseErrors => true;
+
+        public override int Invoke(ParseResult parseResult)
+        {
+            help.Invoke(parseResult);
+            Verb verb = verbs[parseResult.CommandResult.Command];
+            terminal.Print("Examples:");
+            foreach (string example in verb.Examples.Length > 0 ? verb.Examples : verb.Children.Select(child => child.Examples[0]))
+            {
+                terminal.Print("  wbflash " + example);
+            }
+
+            return Tool.Done;
+        }
+    }
+}

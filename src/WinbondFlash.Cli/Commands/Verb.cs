@@ -1,0 +1,37 @@
+namespace WinbondFlash.Cli;
+
+/// <summary>A command: its help, what it takes, and either what it does or the commands below it.</summary>
+internal sealed record Verb(string Name, string Summary)
+{
+    public Parameter[] Takes { get; init; } = [];
+
+    /// <summary>Command lines for --help, without the leading "wbflash".</summary>
+    public string[] Examples { get; init; } = [];
+
+    public Verb[] Children { get; init; } = [];
+
+    /// <summary>Returns the exit code.</summary>
+    public Func<Invocation, int>? Run { get; init; }
+}
+
+/// <summary>An option if the name starts with a dash, otherwise an argument. An option without a <paramref name="Value"/> is a flag.</summary>
+internal sealed record Parameter(string Name, string? Value, string Summary, bool Required = false)
+{
+    public static Parameter Device { get; } = new("--device", "DEVICE", $"{Cli.Device.Forms}. Default: the variable WBFLASH_DEVICE.");
+
+    public static Parameter Part { get; } = new("--part", "PART", "Drive the chip as this part, in place of the one that detection finds.");
+
+    public static Parameter Clock { get; } = new("--clock", "HZ", "The bus clock, such as 500K or 20M. Default: 10M, and 20M on the simulator.");
+
+    public static Parameter Json { get; } = new("--json", null, "Print the result as JSON.");
+
+    public static Parameter Offset { get; } = new("--offset", "N", "The first address. Default: 0.");
+
+    public static Parameter Length { get; } = new("--length", "N", "The number of bytes. Default: up to the end.");
+
+    public static Parameter RequiredOffset { get; } = new("--offset", "N", "The first address.", Required: true);
+
+    public static Parameter RequiredLength { get; } = new("--length", "N", "The number of bytes.", Required: true);
+
+    public bool IsOption => Name.StartsWith('-');
+}

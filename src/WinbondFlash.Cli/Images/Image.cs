@@ -1,0 +1,94 @@
+using System.Collections;
+
+namespace WinbondFlash.Cli;
+
+/// <summary>A run of chip addresses.</summary>
+internal readonly record struct Extent(int Start, int Length)
+{
+    public int End => Start + Length;
+
+    public override string ToString() => Numbers.Range(Start, Length);
+}
+
+/// <summary>
+/// What a file says that a chip should hold: bytes at their chip addresses, with gaps. One bit a byte marks what is
+/// given, so that memory depends on the chip's size alone, however scattered the file is.
+/// </summary>
+internal sealed class Image(int capacity)
+{
+    private readonly BitArray _given = new(capacity);
+    private int _start = capacity;
+    private int _end;
+
+    /// <summary>Indexed by chip address. Bytes in the gaps mean nothing.</summary>
+    public byte[] Data { get; } = new byte[capacity];
+
+    /// <summary>How many bytes the file gives.</summary>
+    public int Count { get; private set; }
+
+    public bool Gives(int address) => _given[address];
+
+    /// <exception cref="InvalidDataException">The bytes lie beyond the chip, or contradict earlier ones.</exception>
+    public void Add(long address, ReadOnlySpan<byte> bytes)
+    {
+        if (bytes.IsEmpty)
+        {
+            return;
+        }
+
+        if (address + bytes.Length > Data.Length)
+        {
+            throw new InvalidDataException(
+                $"data at {Numbers.Address(Math.Max(address, Data.Length))} lies beyond the chip, which ends at {Numbers.Address(Data.Length - 1)}. "
+                + "Check --offset and the addresses that the file was made for.");
+        }
+
+        int at = (int)address;
+        _start = Math.Min(_start, at);
+        _end = Math.Max(_end, at + bytes.Length);
+        foreach (byte value in bytes)
+        {
+            if (!_given[at])
+            {
+                _given[at] = true;
+                Data[at] = value;
+                Count++;
+            }
+            else if (Data[at] != value)
+            {
+                throw new InvalidDataException(
+                    $"{value:X2}h for {Numbers.Address(at)} conflicts with an earlier record's {Data[at]:X2}h. Make the file again without the overlap.");
+            }
+
+            at++;
+        }
+    }
+
+    /// <summary>
+    /// The given bytes in runs, in order. A run bridges every gap that holds no whole sector, so that no sector is in
+    /// two runs and none is erased twice.
+    /// </summary>
+    public List<Extent> Runs(int sectorSize)
+    {
+        List<Extent> runs = [];
+        int first = _start;
+        int last = _start;
+        for (int at = _start; at < _end; at++)
+        {
+            if (!_given[at])
+            {
+                continue;
+            }
+
+            if (at - last > sectorSize && (at / sectorSize) - (last / sectorSize) > 1)
+            {
+                runs.Add(new(first, last + 1 - first));
+                first = at;
+            }
+
+            last = at;
+        }
+
+        return Count == 0 ? runs : [.. runs, new(first, last + 1 - first)];
+    }
+}

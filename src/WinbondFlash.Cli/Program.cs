@@ -1,0 +1,17 @@
+using Spectre.Console;
+using WinbondFlash.Cli;
+
+using var interruption = new Interruption();
+return Tool.Run(args, new Terminal(Console.OpenStandardInput(), Console.OpenStandardOutput(), Console.Error)
+{
+    OutputScreen = Screen(Console.Out, Console.IsOutputRedirected),
+    ErrorScreen = Screen(Console.Error, Console.IsErrorRedirected),
+    DefaultDevice = Environment.GetEnvironmentVariable("WBFLASH_DEVICE"),
+    Interrupt = interruption.Token,
+});
+
+// Left to itself, Spectre draws no bar as soon as any one of the three streams is redirected.
+static IAnsiConsole? Screen(TextWriter writer, bool redirected) =>
+    redirected || Environment.GetEnvironmentVariable("TERM") == "dumb"
+        ? null
+        : AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(writer), Interactive = InteractionSupport.Yes });

@@ -1,0 +1,145 @@
+using System.Buffers.Binary;
+
+namespace WinbondFlash.Cli;
+
+/// <summary>The programmer's side of the serprog protocol, for one client. Its two buffers have a fixed size, whatever the client asks.</summary>
+internal sealed class SerprogSession(IFlashBus bus, Stream client)
+{
+    private const byte Ack = 0x06;
+    private const byte Nak = 0x15;
+    private const byte SpiBusType = 0x08;
+    private const int LargestFrame = 64 * Numbers.KiB;
+
+    // The bus counts a frame's opcode, address and dummy bytes against its limits, and flashrom does not.
+    private const int HeaderRoom = 8;
+
+    private readonly byte[] _sent = new byte[Math.Min(bus.WriteLimit, LargestFrame)];
+    private readonly byte[] _reply = new byte[1 + Math.Min(bus.ReadLimit, LargestFrame)];
+    private readonly FlashFrame _frame = new();
+
+    private enum Command : byte
+    {
+        Nop = 0x00,
+        QueryVersion = 0x01,
+        QueryCommands = 0x02,
+        QueryName = 0x03,
+        QuerySerialBuffer = 0x04,
+        QueryBusTypes = 0x05,
+        QueryWriteLimit = 0x08,
+        Sync = 0x10,
+        QueryReadLimit = 0x11,
+        SetBusType = 0x12,
+        SpiOperation = 0x13,
+        SetClock = 0x14,
+    }
+
+    /// <summary>Answers one request. Returns false if the client has gone or stalled; a failure of the bus is thrown.</summary>
+    public bool Answer()
+    {
+        try
+        {
+            Send((Command)Receive(1) switch
+            {
+                Command.Nop => [Ack],
+                Command.QueryVersion => Number(1, 2),
+                Command.QueryCommands => CommandMap(),
+                Command.QueryName => [Ack, .. "wbflash\0\0\0\0\0\0\0\0\0"u8],
+                Command.QuerySerialBuffer => Number(ushort.MaxValue, 2), // the protocol's way to say that the link has flow control
+                Command.QueryBusTypes => [Ack, SpiBusType],
+                Command.QueryWriteLimit => Number(_sent.Length - HeaderRoom, 3),
+                Command.QueryReadLimit => Number(_reply.Length - 1 - HeaderRoom, 3),
+                Command.Sync => [Nak, Ack],
+                Command.SetBusType => [(Receive(1) & SpiBusType) != 0 ? Ack : Nak],
+                Command.SetClock => Receive(4) != 0 ? Number(bus.ClockFrequency, 4) : [Nak], // the bus has one clock, so that is the nearest
+                Command.SpiOperation => Operate(Receive(3), Receive(3)),
+                _ => [Nak],
+            });
+            return true;
+        }
+        catch (ClientGoneException)
+        {
+            return false;
+        }
+    }
+
+    private static ReadOnlySpan<byte> Number(int value, int size)
+    {
+        byte[] reply = [Ack, 0, 0, 0, 0];
+        BinaryPrimitives.WriteInt32LittleEndian(reply.AsSpan(1), value);
+        return reply.AsSpan(0, 1 + size);
+    }
+
+    private static byte[] CommandMap()
+    {
+        byte[] reply = [Ack, .. new byte[32]];
+        foreach (Command command in Enum.GetValues<Command>())
+        {
+            reply[1 + ((int)command / 8)] |= (byte)(1 << ((int)command % 8));
+        }
+
+        return reply;
+    }
+
+    // Nothing reaches the chip until the whole request is here, so a client that drops cannot cause half a program.
+    private ReadOnlySpan<byte> Operate(int sendCount, int readCount)
+    {
+        // A request that is too long is still taken in, or its data would be read as commands.
+        for (int left = sendCount; left > 0; left -= _sent.Length)
+        {
+            Receive(_sent.AsSpan(0, Math.Min(left, _sent.Length)));
+        }
+
+        if (sendCount > _sent.Length || (readCount > 0 && (readCount >= _reply.Length || sendCount + readCount > bus.ReadLimit)))
+        {
+            return new[] { Nak };
+        }
+
+        _frame.Header = _sent;
+        _frame.IsRead = readCount > 0;
+        _frame.HeaderLength = _frame.IsRead ? sendCount : 1;
+        _frame.Data = _frame.IsRead ? _reply : _sent;
+        _frame.Offset = 1;
+        _frame.Count = _frame.IsRead ? readCount : sendCount - 1;
+        if (sendCount + readCount > 0)
+        {
+            bus.Transfer(_frame);
+        }
+
+        _reply[0] = Ack;
+        return _reply.AsSpan(0, 1 + readCount);
+    }
+
+    private int Receive(int size)
+    {
+        Span<byte> number = stackalloc byte[4];
+        Receive(number[..size]);
+        return BinaryPrimitives.ReadInt32LittleEndian(number);
+    }
+
+    private void Receive(Span<byte> bytes)
+    {
+        try
+        {
+            client.ReadExactly(bytes);
+        }
+        catch (IOException)
+        {
+            throw new ClientGoneException();
+        }
+    }
+
+    private void Send(ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            client.Write(bytes);
+        }
+        catch (IOException)
+        {
+            throw new ClientGoneException();
+        }
+    }
+
+    // Keeps the client's failures apart from the bus's, which are IOExceptions too.
+    private sealed class ClientGoneException : Exception;
+}

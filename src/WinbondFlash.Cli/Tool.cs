@@ -1,0 +1,61 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+
+namespace WinbondFlash.Cli;
+
+/// <summary>Parses the command line, runs the command, and turns every failure into one line and an exit code.</summary>
+internal static class Tool
+{
+    public const int Done = 0;
+    public const int Failed = 1;
+    public const int WrongUsage = 2;
+
+    public static int Run(string[] args, Terminal terminal)
+    {
+        try
+        {
+            // Without the replacer, a file name that starts with @ would be read as a list of arguments.
+            ParseResult parsed = CommandTree.Build(terminal).Parse(args, new() { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+            return parsed.Errors.Count > 0
+                ? throw new UsageException(Explain(parsed))
+                : parsed.Invoke(new() { Output = terminal.Text, EnableDefaultExceptionHandler = false });
+        }
+        catch (Exception e)
+        {
+            terminal.Tell(Describe(e));
+            return e is UsageException ? WrongUsage : Failed;
+        }
+    }
+
+    public static string Describe(Exception e) => e switch
+    {
+        ArgumentException { ParamName: { } name } => e.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal),
+        OperationCanceledException => "Interrupted. Nothing was changed.",
+        UsageException or IOException or InvalidDataException or TimeoutException or NotSupportedException
+            or UnauthorizedAccessException or ArgumentException or InvalidOperationException or FormatException => e.Message,
+        _ => $"Unexpected {e.GetType().Name}: {e.Message} Please report this, with the command that you ran.",
+    };
+
+    private static string Explain(ParseResult parsed)
+    {
+        Command command = parsed.CommandResult.Command;
+        List<string> path = [];
+        List<string> names = [.. command.Subcommands.Select(child => child.Name)];
+        for (CommandResult? level = parsed.CommandResult; level is not null; level = level.Parent as CommandResult)
+        {
+            path.Insert(0, level.Parent is null ? "wbflash" : level.Command.Name);
+            names.AddRange(level.Command.Options.Select(option => option.Name));
+        }
+
+        // The parser hands a misspelt option to the first argument that is still free.
+        string? stray = parsed.Tokens
+            .Where(token => token.Type == TokenType.Argument && token.Value.StartsWith("--", StringComparison.Ordinal))
+            .Select(token => token.Value)
+            .Concat(parsed.UnmatchedTokens)
+            .FirstOrDefault();
+        string fault = stray is not null ? $"'{stray}' is not understood here.{Spelling.Suggest(stray, names)}"
+            : command.Subcommands.Count > 0 ? $"Name a command: {string.Join(", ", command.Subcommands.Select(child => child.Name))}."
+            : parsed.Errors[0].Message;
+        return $"{fault} See '{string.Join(' ', path)} --help'.";
+    }
+}
