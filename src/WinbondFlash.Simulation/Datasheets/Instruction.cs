@@ -1,0 +1,109 @@
+using System;
+
+namespace Iot.Device.WinbondFlash.Simulation
+{
+    /// <summary>What an instruction does. Those up to <see cref="ReadLock"/> send data.</summary>
+    internal enum Verb
+    {
+        ReadArray,
+        ReadStatus,
+        ReadExtendedAddress,
+        ReadJedecId,
+        ReleasePowerDown,
+        ReadManufacturerId,
+        ReadUniqueId,
+        ReadSfdp,
+        ReadSecurity,
+        ReadLock,
+        WriteEnable,
+        VolatileWriteEnable,
+        WriteDisable,
+        WriteStatus,
+        WriteExtendedAddress,
+        Program,
+        Erase,
+        ProgramSecurity,
+        EraseSecurity,
+        SetLock,
+        SetAllLocks,
+        Suspend,
+        Resume,
+        PowerDown,
+        HighPerformance,
+        SetBurstWrap,
+        SetReadParameters,
+        SetAddressMode,
+        EnterQpi,
+        ModeReset,
+        SelectDie,
+        EnableReset,
+        Reset,
+    }
+
+    /// <summary>The shape of an instruction's frame, and when the chip takes it.</summary>
+    [Flags]
+    internal enum Form
+    {
+        None = 0,
+
+        /// <summary>Three address bytes, or four in 4-byte mode.</summary>
+        Address = 1 << 0,
+        Address3 = 1 << 1,
+        Address4 = 1 << 2,
+
+        /// <summary>M7-0 follow the address.</summary>
+        ModeBits = 1 << 3,
+
+        /// <summary>One more dummy byte in 4-byte mode.</summary>
+        LongerDummy = 1 << 4,
+
+        /// <summary>The host sends data.</summary>
+        DataIn = 1 << 5,
+
+        /// <summary>Also taken in QPI mode.</summary>
+        Qpi = 1 << 6,
+        QpiOnly = 1 << 7,
+        NeedsWel = 1 << 8,
+        WhileBusy = 1 << 9,
+
+        /// <summary>Harmless when the chip cannot take it, so that a host may send it to a chip in an unknown state.</summary>
+        Probe = 1 << 10,
+
+        /// <summary>Follows the setting of Set Burst with Wrap.</summary>
+        Wraps = 1 << 11,
+    }
+
+    /// <summary>A row of the datasheets' instruction tables.</summary>
+    internal sealed class Instruction
+    {
+        public readonly string Name;
+        public readonly Verb Verb;
+        public readonly Features Needs;
+
+        /// <summary>By verb: the status register's index, the <see cref="Work"/> of an erase, a read's alignment, or 1 to set and 0 to clear.</summary>
+        public readonly int Argument;
+
+        /// <summary>Dummy clocks in SPI mode, in bytes on the address lanes.</summary>
+        public readonly int DummyBytes;
+        public readonly int AddressLanes;
+        public readonly int DataLanes;
+        private readonly Form _form;
+
+        public Instruction(string name, Verb verb, Form form, Features needs = Features.None, int argument = 0, int dummyBytes = 0, int addressLanes = 1, int dataLanes = 1)
+        {
+            Name = name;
+            Verb = verb;
+            _form = form;
+            Needs = needs;
+            Argument = argument;
+            DummyBytes = dummyBytes;
+            AddressLanes = addressLanes;
+            DataLanes = dataLanes;
+        }
+
+        public bool Sends => Verb <= Verb.ReadLock;
+
+        /// <summary>Whether it has any of these traits.</summary>
+        public bool Is(Form form) => (_form & form) != 0;
+    }
+}

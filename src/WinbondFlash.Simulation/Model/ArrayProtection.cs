@@ -1,0 +1,83 @@
+namespace Iot.Device.WinbondFlash.Simulation
+{
+    /// <summary>Which bytes of a die may be changed: by the BP bits with WPS=0, by the individual locks with WPS=1.</summary>
+    internal sealed class ArrayProtection
+    {
+        private const int SectorsPerBlock = Part.BlockSize / Part.SectorSize;
+
+        private readonly Part _part;
+        private readonly StatusBits _status;
+
+        // The sectors of the bottom block, the blocks between, then the sectors of the top block. Non-zero is locked.
+        private readonly byte[] _locks;
+
+        public ArrayProtection(Part part, StatusBits status)
+        {
+            _part = part;
+            _status = status;
+            _locks = new byte[LockIndex(part.DieSize - 1) + 1];
+        }
+
+        public bool IsLocked(int address) => _locks[LockIndex(address)] != 0;
+
+        public void SetLock(int address, bool locked) => _locks[LockIndex(address)] = locked ? Bytes.Ones : (byte)0;
+
+        public void SetAllLocks(bool locked)
+        {
+            if (locked)
+            {
+                Bytes.Erase(_locks, 0, _locks.Length);
+            }
+            else
+            {
+                System.Array.Clear(_locks, 0, _locks.Length);
+            }
+        }
+
+        /// <summary>Whether any byte of the range is protected.</summary>
+        public bool Covers(int address, int length)
+        {
+            if (_status.Has(StatusBits.Wps))
+            {
+                for (int i = LockIndex(address); i <= LockIndex(address + length - 1); i++)
+                {
+                    if (_locks[i] != 0)
+                    {
+                        return true;
+                    }
+                }
+
+                return false;
+            }
+
+            // S4 to S2 are BP2..0. Above them come TB and SEC on the small parts, BP3 and TB on the large ones.
+            bool upperHalfOfTable = _status.Has(_part.HasSec ? StatusBits.S6 : StatusBits.S5);
+            bool bottom = _status.Has(_part.HasSec ? StatusBits.S5 : StatusBits.S6);
+            int size = _part.ProtectedKiB[((_status.InForce >> StatusBits.BpShift) & 0b111) + (upperHalfOfTable ? 8 : 0)] * Part.KiB;
+            if (size < 0)
+            {
+                return true;
+            }
+
+            if (_status.Has(StatusBits.Cmp))
+            {
+                size = _part.DieSize - size;
+                bottom = !bottom;
+            }
+
+            return bottom ? address < size : address + length > _part.DieSize - size;
+        }
+
+        private int LockIndex(int address)
+        {
+            int block = address / Part.BlockSize;
+            int sector = address % Part.BlockSize / Part.SectorSize;
+            if (block == 0)
+            {
+                return sector;
+            }
+
+            return SectorsPerBlock + block - 1 + (address >= _part.DieSize - Part.BlockSize ? sector : 0);
+        }
+    }
+}

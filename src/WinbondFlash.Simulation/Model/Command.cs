@@ -1,0 +1,50 @@
+namespace Iot.Device.WinbondFlash.Simulation
+{
+    /// <summary>What the chip has made of the present frame so far, and the way to record what is wrong with it.</summary>
+    internal sealed class Command
+    {
+        /// <summary>The bytes that the host sent after the header, placed as in the page buffer.</summary>
+        public readonly byte[] Data = new byte[Part.PageSize];
+
+        public int Opcode;
+        public Instruction Instruction = null!;
+
+        /// <summary>As it was sent, less the bits above the register or die.</summary>
+        public int Address;
+
+        /// <summary>3 or 4, or 0 while no whole address has come.</summary>
+        public int AddressBytes;
+        public int ModeBits;
+
+        /// <summary>Data bytes received or sent.</summary>
+        public int Count;
+
+        /// <summary>When /CS fell.</summary>
+        public long Start;
+
+        private readonly Package _package;
+
+        public Command(Package package) => _package = package;
+
+        /// <summary>Records a mistake of the host's. Returns false, for callers that then drop the instruction.</summary>
+        public bool Violation(string reason) => Record(_package.Violations, reason);
+
+        /// <summary>Records a harmless frame. Returns false, like <see cref="Violation"/>.</summary>
+        public bool Ignore(string reason) => Record(_package.Ignored, reason);
+
+        /// <summary>Records that the chip cannot take the instruction just now.</summary>
+        public bool Refuse(string reason) => Instruction.Is(Form.Probe) ? Ignore(reason) : Violation(reason);
+
+        private bool Record(Journal journal, string reason)
+        {
+            if (!journal.DropsNext())
+            {
+                string address = AddressBytes == 0 ? "" : " at " + Bytes.Hex(Address, 6);
+                string die = _package.Dies.Length == 1 ? "" : " on die " + _package.ActiveDie.ToString();
+                journal.Add(_package.Time.Now, Instruction.Name + " (" + Bytes.Hex(Opcode, 2) + ")" + address + die + " " + reason);
+            }
+
+            return false;
+        }
+    }
+}

@@ -1,0 +1,164 @@
+namespace Iot.Device.WinbondFlash.Simulation
+{
+    /// <summary>One die: its registers, its modes, and the operation that it runs or has suspended.</summary>
+    internal sealed class Die
+    {
+        public const int SecurityRegisterCount = 3;
+        public const int SecuritySize = SecurityRegisterCount * Part.PageSize;
+        public const int ShortestWrap = 8;
+
+        public readonly StatusBits Status;
+        public readonly ArrayProtection Protection;
+        public readonly byte[] Security;
+
+        /// <summary>Where the die starts in the chip's memory.</summary>
+        public readonly int Base;
+
+        public long UniqueId;
+        public bool Wel;
+        public bool VolatileWriteEnabled;
+        public bool FourByteMode;
+        public int ExtendedAddress;
+        public bool Qpi;
+        public bool Asleep;
+        public bool HighPerformance;
+        public bool WrapEnabled;
+        public int WrapLength;
+
+        /// <summary>P5-4 of Set Read Parameters.</summary>
+        public int DummySetting;
+
+        /// <summary>The setting dates from an earlier spell in QPI mode, and the datasheet wants it set again.</summary>
+        public bool DummySettingIsStale;
+
+        /// <summary>The opcode that the next frame leaves out, or -1.</summary>
+        public int ContinuousOpcode;
+        public Operation? Running;
+        public Operation? Suspended;
+
+        /// <summary>The end of tSUS after 75h, until when BUSY stays set.</summary>
+        public long SuspendsAt;
+
+        /// <summary>The end of tSUS after 7Ah, before which 75h must not come.</summary>
+        public long MaySuspendAt;
+
+        private readonly Part _part;
+        private readonly SimulatedMemory _memory;
+        private readonly VirtualTime _time;
+        private readonly Operation _first = new Operation();
+        private readonly Operation _second = new Operation();
+
+        public Die(Part part, int index, SimulatedMemory memory, VirtualTime time)
+        {
+            _part = part;
+            _memory = memory;
+            _time = time;
+            Base = index * part.DieSize;
+            Status = new StatusBits(part);
+            Protection = new ArrayProtection(part, Status);
+            Security = Bytes.Erased(part.Has(Features.SecurityRegisters) ? SecuritySize : 0);
+            Reset();
+        }
+
+        public bool IsBusy => Running != null || (Suspended != null && _time.Now < SuspendsAt);
+
+        public bool QuadEnabled => Status.Has(StatusBits.Qe) || _part.Has(Features.QuadAlwaysOn);
+
+        /// <summary>The record for the next operation: the one that a suspended operation does not hold.</summary>
+        public Operation Spare => Suspended == _first ? _second : _first;
+
+        /// <summary>Status Register-1, -2 or -3, by an index from 0.</summary>
+        public byte ReadStatus(int index)
+        {
+            int bits = Status.InForce
+                | (IsBusy ? StatusBits.Busy : 0)
+                | (Wel ? StatusBits.Wel : 0)
+                | (Suspended != null && _part.Has(Features.ProgramSuspend) ? StatusBits.Sus : 0)
+                | (FourByteMode ? StatusBits.Ads : 0);
+            return (byte)(bits >> (8 * index));
+        }
+
+        /// <summary>The place in <see cref="Security"/> of an address of 42h, 44h or 48h, or -1. Register n is at n000h.</summary>
+        public static int SecurityIndex(int address)
+        {
+            int register = address / Part.SectorSize;
+            int offset = address % Part.SectorSize;
+            return register >= 1 && register <= SecurityRegisterCount && offset < Part.PageSize ? ((register - 1) * Part.PageSize) + offset : -1;
+        }
+
+        /// <summary>Makes the running operation take effect. Throws <see cref="PowerLossException"/> if a scheduled cut strikes it.</summary>
+        public void Finish()
+        {
+            Operation operation = Running!;
+            Running = null;
+            Wel = false;
+            if (operation.Work == Work.PageProgram)
+            {
+                _memory.ProgramPage(Base + operation.Address, operation.Page, operation.Address % Part.PageSize, operation.Length);
+            }
+            else if (operation.Work <= Work.ChipErase)
+            {
+                _memory.EraseUnit(Base + operation.Address, operation.Length);
+            }
+            else if (operation.Work == Work.StatusWrite)
+            {
+                Status.Write(operation.StatusBits, operation.StatusMask, nonVolatile: true);
+            }
+            else
+            {
+                ChangeSecurity(operation, operation.Length);
+            }
+        }
+
+        /// <summary>Ruins what is running or suspended, and tells whether there was any.</summary>
+        public bool Interrupt()
+        {
+            bool any = Running != null || Suspended != null;
+            Tear(Suspended);
+            Tear(Running);
+            Running = Suspended = null;
+            return any;
+        }
+
+        public void Reset()
+        {
+            Status.Reset();
+            Protection.SetAllLocks(true);
+            Wel = VolatileWriteEnabled = Qpi = Asleep = HighPerformance = WrapEnabled = DummySettingIsStale = false;
+            FourByteMode = Status.Has(StatusBits.Adp);
+            ExtendedAddress = DummySetting = 0;
+            WrapLength = ShortestWrap;
+            ContinuousOpcode = -1;
+            MaySuspendAt = 0;
+        }
+
+        private void Tear(Operation? operation)
+        {
+            if (operation == null || operation.Work == Work.StatusWrite)
+            {
+                return;
+            }
+
+            if (operation.Work == Work.PageProgram)
+            {
+                _memory.TearProgram(Base + operation.Address, operation.Page, operation.Address % Part.PageSize, operation.Length);
+            }
+            else if (operation.Work <= Work.ChipErase)
+            {
+                _memory.TearErase(Base + operation.Address, operation.Length);
+            }
+            else
+            {
+                ChangeSecurity(operation, operation.Length / 2);
+            }
+        }
+
+        private void ChangeSecurity(Operation operation, int length)
+        {
+            for (int i = operation.Address; i < operation.Address + length; i++)
+            {
+                Security[i] = operation.IsProgram ? (byte)(Security[i] & operation.Page[i % Part.PageSize]) : Bytes.Ones;
+            }
+        }
+    }
+}
