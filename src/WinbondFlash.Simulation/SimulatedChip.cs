@@ -143,7 +143,11 @@ namespace Iot.Device.WinbondFlash.Simulation
         public int SerialNumber
         {
             get => _serialNumber;
-            set => Package.SetSerialNumber(_serialNumber = value);
+            set
+            {
+                _serialNumber = value >= 0 ? value : throw new ArgumentOutOfRangeException(nameof(value), "A serial number is not negative.");
+                Package.SetSerialNumber(value);
+            }
         }
 
         /// <summary>1, or 2 on the W25M512JV.</summary>

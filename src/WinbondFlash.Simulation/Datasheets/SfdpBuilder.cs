@@ -85,9 +85,10 @@ namespace Iot.Device.WinbondFlash.Simulation
             int[] nanosecondUnits = { 128, 1_000, 8_000, 64_000 };
             bool wide = _part.Has(Features.FourByteAddress);
 
-            // 12 and 13: what a suspended program and erase forbid; for each, 64 µs from resume to suspend, and tSUS; the opcodes.
+            // 12 and 13: what a suspended program and erase forbid; for each, the time from resume to suspend and tSUS; the opcodes.
+            // The datasheets do not say how long a resumed operation must run to get on: 128 and 512 µs are from real JV chips.
             Put(4, 0b1001).Put(4, 0b1110).Reserved(1);
-            Put(4, 0).Time(Part.TSus, 5, nanosecondUnits).Put(4, 0).Time(Part.TSus, 5, nanosecondUnits).Flag(false);
+            Put(4, 1).Time(Part.TSus, 5, nanosecondUnits).Put(4, 7).Time(Part.TSus, 5, nanosecondUnits).Flag(false);
             Put(8, 0x7A).Put(8, 0x75).Put(8, 0x7A).Put(8, 0x75);
 
             // 14: BUSY is polled with 05h; power-down, whose last bit is 0 where it exists.
@@ -105,7 +106,7 @@ namespace Iot.Device.WinbondFlash.Simulation
             Put(20, 0).Put(3, _part.Has(Features.QuadAlwaysOn) ? 0 : 0b100).Flag(false).Reserved(8);
 
             // 16: 06h and 50h both write the status; 66h 99h resets; the ways out of 4-byte addressing, and the ways in.
-            Put(7, 0b1101000).Reserved(1).Put(6, 0b010000);
+            Put(7, 0b1101000).Reserved(1).Put(6, 0b110000);
             Put(8, wide ? 0b1110_0101 : 0b1110_0000).Reserved(2).Put(7, wide ? 0b010_0101 : 0).Reserved(1);
         }
 

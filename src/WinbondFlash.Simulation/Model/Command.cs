@@ -19,6 +19,9 @@ namespace Iot.Device.WinbondFlash.Simulation
         /// <summary>Data bytes received or sent.</summary>
         public int Count;
 
+        /// <summary>The frame had no opcode: the chip was in continuous read.</summary>
+        public bool Continued;
+
         /// <summary>When /CS fell.</summary>
         public long Start;
 
@@ -41,7 +44,7 @@ namespace Iot.Device.WinbondFlash.Simulation
             {
                 string address = AddressBytes == 0 ? "" : " at " + Bytes.Hex(Address, 6);
                 string die = _package.Dies.Length == 1 ? "" : " on die " + _package.ActiveDie.ToString();
-                journal.Add(_package.Time.Now, Instruction.Name + " (" + Bytes.Hex(Opcode, 2) + ")" + address + die + " " + reason);
+                journal.Add(_package.Time.Now, (Continued ? "Continuous " : "") + Instruction.Name + " (" + Bytes.Hex(Opcode, 2) + ")" + address + die + " " + reason);
             }
 
             return false;

@@ -64,7 +64,7 @@ namespace Iot.Device.WinbondFlash.Simulation
         {
             for (int i = 0; i < Dies.Length; i++)
             {
-                Dies[i].UniqueId = ((((long)Part.JedecId << 8) | (long)i) << 32) | (serialNumber & uint.MaxValue);
+                Dies[i].UniqueId = ((((long)Part.JedecId << 8) | (long)i) << 32) | (long)serialNumber;
             }
         }
 

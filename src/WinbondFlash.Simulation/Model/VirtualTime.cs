@@ -19,6 +19,9 @@ namespace Iot.Device.WinbondFlash.Simulation
         private long _realTicks;
         private int _hertz = 1;
 
+        // The period if it is a whole number of nanoseconds, else 0. It spares each status poll its divisions.
+        private int _wholePeriod;
+
         public bool FollowsRealTime => !HostUsesIt && !SkipWaits;
 
         /// <summary>A host that keeps its own time cannot be held to microseconds, so short waits are taken as kept.</summary>
@@ -30,15 +33,19 @@ namespace Iot.Device.WinbondFlash.Simulation
         {
             get
             {
-                if (Clocks != 0)
+                if (_wholePeriod != 0)
+                {
+                    _now += Clocks * _wholePeriod;
+                }
+                else if (Clocks != 0)
                 {
                     // The remainder is carried, so that a period such as 7.52 ns does not drift.
                     _remainder += Clocks % _hertz * PerSecond;
                     _now += (Clocks / _hertz * PerSecond) + (_remainder / _hertz);
                     _remainder %= _hertz;
-                    Clocks = 0;
                 }
 
+                Clocks = 0;
                 return _now;
             }
         }
@@ -50,6 +57,7 @@ namespace Iot.Device.WinbondFlash.Simulation
                 _now = Now;
                 _remainder = 0;
                 _hertz = hertz;
+                _wholePeriod = PerSecond % hertz == 0 ? PerSecond / hertz : 0;
             }
         }
 

@@ -19,7 +19,6 @@ namespace Iot.Device.WinbondFlash.Simulation
         private int _addressBytes;
         private int _topAddressByte;
         private int _restarts;
-        private bool _continued;
         private bool _allOnes;
 
         public FrameDecoder(Package package)
@@ -61,7 +60,7 @@ namespace Iot.Device.WinbondFlash.Simulation
             _controller.ResetEnabled &= _restarts == _package.Restarts;
             _restarts = _package.Restarts;
             _allOnes = true;
-            _continued = die.ContinuousOpcode >= 0;
+            _command.Continued = die.ContinuousOpcode >= 0;
             Lanes = die.Qpi ? 4 : 1;
             _phase = _package.Wiring == SimulatedWiring.Connected ? Phase.Opcode : Phase.Discard;
             if (_phase == Phase.Opcode && _package.ResetLow)
@@ -69,7 +68,7 @@ namespace Iot.Device.WinbondFlash.Simulation
                 _package.Violations.Add(_command.Start, "A frame was dropped: /RESET is low");
                 _phase = Phase.Discard;
             }
-            else if (_phase == Phase.Opcode && _continued)
+            else if (_phase == Phase.Opcode && _command.Continued)
             {
                 Decode(die.ContinuousOpcode);
             }
@@ -142,7 +141,7 @@ namespace Iot.Device.WinbondFlash.Simulation
 
             _command.Count -= unsentByte ? 1 : 0;
             bool accepted;
-            if (_continued && _allOnes && contention <= ExcusedContentionClocks)
+            if (_command.Continued && _allOnes && contention <= ExcusedContentionClocks)
             {
                 accepted = false;
                 EndOnes();
@@ -182,6 +181,10 @@ namespace Iot.Device.WinbondFlash.Simulation
             {
                 _reads.Check();
             }
+            else if (_command.Continued)
+            {
+                _command.Ignore("took the frame for its address, and ended before any data");
+            }
 
             return phase == Phase.DataOut;
         }
@@ -189,6 +192,11 @@ namespace Iot.Device.WinbondFlash.Simulation
         private bool EndWrite(Phase phase, int strayBits)
         {
             Verb verb = _command.Instruction.Verb;
+            if (verb == Verb.ModeReset && !_package.Die.Qpi)
+            {
+                _command.Ignore("found no continuous read to end");
+            }
+
             if (verb == Verb.ModeReset || (verb == Verb.SetBurstWrap && _command.Count > 0))
             {
                 return _controller.Execute();
