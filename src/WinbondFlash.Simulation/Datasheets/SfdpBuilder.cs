@@ -125,11 +125,11 @@ namespace Iot.Device.WinbondFlash.Simulation
             return n;
         }
 
-        // A count less one, rounded up, in the finest of two or four units that fits.
+        // A count less one, rounded up, in the coarsest of two or four units that is exact, or else the finest that fits.
         private SfdpBuilder Time(int time, int countBits, params int[] units)
         {
             int unit = 0;
-            while ((time - 1) / units[unit] >= 1 << countBits)
+            while ((time - 1) / units[unit] >= 1 << countBits || (unit + 1 < units.Length && time % units[unit + 1] == 0))
             {
                 unit++;
             }
