@@ -130,6 +130,7 @@ public class TimingTests
     [InlineData("20 001000", "06, 02 001F00 00", "region")]
     [InlineData("20 001000", "03 000FFF 00 00", "region")]
     [InlineData("20 001000", "06, 02 002000 00, 7A", "busy")]
+    [InlineData("20 001000", "B9, 7A", "tDP")]
     [InlineData("20 001000", "7A, 75", "within tSUS")]
     [InlineData("02 001080 00", "06, 02 002000 00", "not allowed")]
     [InlineData("02 001080 00", "06, 42 001000 00", "not allowed")]

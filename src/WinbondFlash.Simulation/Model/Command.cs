@@ -35,8 +35,9 @@ namespace Iot.Device.WinbondFlash.Simulation
         /// <summary>Records a harmless frame. Returns false, like <see cref="Violation"/>.</summary>
         public bool Ignore(string reason) => Record(_package.Ignored, reason);
 
-        /// <summary>Records that the chip cannot take the instruction just now.</summary>
-        public bool Refuse(string reason) => Instruction.Is(Form.Probe) ? Ignore(reason) : Violation(reason);
+        /// <summary>Records that the chip cannot take the instruction just now. A lost Resume is harmless only with nothing to resume.</summary>
+        public bool Refuse(string reason) =>
+            Instruction.Is(Form.Probe) && (Instruction.Verb != Verb.Resume || _package.Die.Suspended == null) ? Ignore(reason) : Violation(reason);
 
         private bool Record(Journal journal, string reason)
         {
