@@ -10,7 +10,7 @@ namespace Iot.Device.WinbondFlash
     public sealed class FlashFrame
     {
         /// <summary>The opcode, then the address and mode bytes. A continuous read has no opcode and starts with its address.</summary>
-        public byte[] Header = new byte[8];
+        public byte[] Header = new byte[10];
 
         /// <summary>How many bytes of <see cref="Header"/> are sent.</summary>
         public int HeaderLength;

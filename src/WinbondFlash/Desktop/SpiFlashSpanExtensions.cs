@@ -1,0 +1,125 @@
+using System;
+using System.Buffers;
+
+namespace Iot.Device.WinbondFlash
+{
+    /// <summary>The array operations of <see cref="SpiFlash"/> on spans. Each behaves as its twin on arrays, and copies a piece at a time.</summary>
+    public static class SpiFlashSpanExtensions
+    {
+        /// <summary>Fills <paramref name="buffer"/> from <paramref name="address"/> on.</summary>
+        public static void Read(this SpiFlash flash, int address, Span<byte> buffer, FlashProgressCallback? progress = null) =>
+            ReadOrVerify(flash, address, buffer, default, progress);
+
+        /// <summary>Compares the chip from <paramref name="address"/> on with <paramref name="data"/>.</summary>
+        /// <exception cref="FlashVerifyException">They differ.</exception>
+        public static void Verify(this SpiFlash flash, int address, ReadOnlySpan<byte> data, FlashProgressCallback? progress = null) =>
+            ReadOrVerify(flash, address, default, data, progress);
+
+        /// <summary>Clears the bits that are 0 in <paramref name="data"/>.</summary>
+        public static void Program(this SpiFlash flash, int address, ReadOnlySpan<byte> data, FlashProgressCallback? progress = null) =>
+            ProgramOrWrite(flash, address, data, progress, write: false);
+
+        /// <summary>Makes the range equal to <paramref name="data"/>, and verifies it. It is not safe against power loss.</summary>
+        public static void Write(this SpiFlash flash, int address, ReadOnlySpan<byte> data, FlashProgressCallback? progress = null) =>
+            ProgramOrWrite(flash, address, data, progress, write: true);
+
+        private static void ReadOrVerify(SpiFlash flash, int address, Span<byte> buffer, ReadOnlySpan<byte> expected, FlashProgressCallback? progress)
+        {
+            ArgumentNullException.ThrowIfNull(flash);
+            int total = buffer.Length + expected.Length;
+            flash.Session.CheckRange(address, total);
+            byte[] piece = ArrayPool<byte>.Shared.Rent(Math.Min(total, Part.BlockSize));
+            try
+            {
+                // Held across the pieces, so that no other thread's write lands between them.
+                lock (flash.Session)
+                {
+                    int done = 0;
+                    do
+                    {
+                        if (progress != null && !progress(done, total))
+                        {
+                            throw new FlashCanceledException(done);
+                        }
+
+                        int length = Math.Min(total - done, piece.Length);
+                        if (expected.IsEmpty)
+                        {
+                            flash.Read(address + done, piece, 0, length);
+                            piece.AsSpan(0, length).CopyTo(buffer[done..]);
+                        }
+                        else
+                        {
+                            expected.Slice(done, length).CopyTo(piece);
+                            flash.Verify(address + done, piece, 0, length);
+                        }
+
+                        done += length;
+                    }
+                    while (done < total);
+                    progress?.Invoke(total, total);
+                }
+            }
+            finally
+            {
+                // What was on the chip may be secret, and the pool is shared by the whole process.
+                ArrayPool<byte>.Shared.Return(piece, clearArray: true);
+            }
+        }
+
+        private static unsafe void ProgramOrWrite(SpiFlash flash, int address, ReadOnlySpan<byte> data, FlashProgressCallback? progress, bool write)
+        {
+            ArgumentNullException.ThrowIfNull(flash);
+            PinnedData pinned = PinnedData.Take();
+            fixed (byte* start = data)
+            {
+                try
+                {
+                    pinned.Start = start;
+                    pinned.Length = data.Length;
+                    if (write)
+                    {
+                        flash.Array.Write(address, null, pinned.Source, 0, data.Length, progress, null);
+                    }
+                    else
+                    {
+                        flash.Array.Program(address, null, pinned.Source, 0, data.Length, progress, false);
+                    }
+                }
+                finally
+                {
+                    pinned.Return();
+                }
+            }
+        }
+
+        /// <summary>Lets a job read a span, which cannot be kept in a field. One per thread is reused, so a call allocates nothing.</summary>
+        private sealed unsafe class PinnedData
+        {
+            public readonly DataSource Source;
+            public byte* Start;
+            public int Length;
+
+            [ThreadStatic]
+            private static PinnedData? s_spare;
+
+            private PinnedData()
+            {
+                Source = (index, into, count) => new ReadOnlySpan<byte>(Start, Length).Slice(index, count).CopyTo(into);
+            }
+
+            public static PinnedData Take()
+            {
+                PinnedData taken = s_spare ?? new PinnedData();
+                s_spare = null;
+                return taken;
+            }
+
+            public void Return()
+            {
+                Length = 0;
+                s_spare = this;
+            }
+        }
+    }
+}

@@ -1,0 +1,12 @@
+namespace Iot.Device.WinbondFlash
+{
+    /// <summary>No chip answers: it was never there, or has lost a wire or its power.</summary>
+    public sealed class FlashNotFoundException : FlashException
+    {
+        internal FlashNotFoundException(int jedecId)
+            : base("No flash chip answers (its ID reads " + jedecId.ToString("X6")
+                + "). Check the wiring: power, /CS, CLK, DI and DO, and pull-ups on /WP and /HOLD.")
+        {
+        }
+    }
+}

@@ -1,0 +1,102 @@
+namespace Iot.Device.WinbondFlash
+{
+    /// <summary>The five parts whose datasheets the driver follows, and what their relatives share with them.</summary>
+    internal static class PartTable
+    {
+        public const int W25Q40CL = 0xEF4013;
+        public const int W25Q80JV = 0xEF4014;
+        public const int W25Q64BV = 0xEF4017;
+        public const int W25Q256FV = 0xEF4019;
+        public const int W25M512JV = 0xEF7119;
+        public const int W25M512JW = 0xEF6119;
+
+        // Each generation adds to the one before: BV, then CL, CV, DV and FV, then JV, JW and RV.
+        public const FlashFeatures EveryW25X = FlashFeatures.DualOutput | FlashFeatures.DeviceId | FlashFeatures.PowerDown | FlashFeatures.ChipErase;
+        public const FlashFeatures EveryW25Q = EveryW25X | FlashFeatures.DualIo | FlashFeatures.Quad | FlashFeatures.StatusRegister2
+            | FlashFeatures.RangeProtection | FlashFeatures.UniqueId;
+        public const FlashFeatures SinceCL = EveryW25Q | FlashFeatures.BurstWrap | FlashFeatures.VolatileStatus | FlashFeatures.SecurityRegisters
+            | FlashFeatures.Sfdp | FlashFeatures.MultiLaneDeviceId | FlashFeatures.EraseSuspend | FlashFeatures.ProgramSuspend;
+        public const FlashFeatures SinceJV = SinceCL | FlashFeatures.StatusRegister3 | FlashFeatures.BlockLocks | FlashFeatures.SoftwareReset;
+
+        public const Traits TraitsOfBV = Traits.QuadEnableBit | Traits.TwoByteStatusWrite | Traits.HighPerformanceMode;
+        public const Traits TraitsOfCL = Traits.QuadEnableBit | Traits.TwoByteStatusWrite | Traits.Complement | Traits.SuspendBit | Traits.MayWrap;
+        public const Traits TraitsOfJV = TraitsOfCL | Traits.SeparateStatusWrites | Traits.AlignedQuadReads;
+
+        // Values of Part.UndefinedProtection.
+        public const int UndefinedWithSec6 = 1 << 14;
+        public const int Undefined5And6 = (1 << 5) | (1 << 6) | (1 << 13) | (1 << 14);
+
+        private const FlashFeatures AboveThreeBytes = FlashFeatures.FourByteMode | FlashFeatures.ExtendedAddress;
+        private const int Ms = 1000;
+        private const int S = 1000 * Ms;
+
+        /// <summary>The row for one of the five IDs, or null. The times are tSE, tBE1, tBE2, tCE, tPP and tW.</summary>
+        public static Part? Find(int jedecId) => jedecId switch
+        {
+            W25Q40CL => new Part(
+                "W25Q40CL", jedecId, 512 << 10,
+                SinceCL | FlashFeatures.ContinuousRead | FlashFeatures.HardwareProtection,
+                TraitsOfCL | Traits.LockBit0,
+                new[] { 30 * Ms, 120 * Ms, 150 * Ms, 1 * S, 400, 10 * Ms },
+                new[] { 300 * Ms, 800 * Ms, 1000 * Ms, 4 * S, 800, 15 * Ms }),
+
+            W25Q80JV => new Part(
+                "W25Q80JV", jedecId, 1 << 20, SinceJV, TraitsOfJV,
+                new[] { 45 * Ms, 120 * Ms, 150 * Ms, 2 * S, 400, 10 * Ms },
+                new[] { 400 * Ms, 1600 * Ms, 2000 * Ms, 10 * S, 3 * Ms, 15 * Ms })
+            {
+                MaxClock = 133 * Part.Megahertz,
+                UndefinedProtection = Undefined5And6,
+            },
+
+            W25Q64BV => new Part(
+                "W25Q64BV", jedecId, 8 << 20,
+                EveryW25Q | FlashFeatures.OctalWordRead | FlashFeatures.ContinuousRead | FlashFeatures.HardwareProtection | FlashFeatures.EraseSuspend,
+                TraitsOfBV,
+                new[] { 30 * Ms, 120 * Ms, 150 * Ms, 15 * S, 700, 10 * Ms },
+                new[] { 400 * Ms, 800 * Ms, 1000 * Ms, 30 * S, 3 * Ms, 15 * Ms })
+            {
+                ReadDataClock = 33 * Part.Megahertz,
+                OctalWordClock = 50 * Part.Megahertz,
+                MaxClock = 80 * Part.Megahertz,
+                UndefinedProtection = UndefinedWithSec6,
+            },
+
+            W25Q256FV => new Part(
+                "W25Q256FV", jedecId, 32 << 20,
+                SinceJV | AboveThreeBytes | FlashFeatures.WordRead | FlashFeatures.OctalWordRead | FlashFeatures.Qpi
+                    | FlashFeatures.ContinuousRead | FlashFeatures.HardwareProtection,
+                TraitsOfJV | Traits.HoldResetBit | Traits.FourByteReads,
+                new[] { 45 * Ms, 120 * Ms, 150 * Ms, 80 * S, 700, 10 * Ms },
+                new[] { 400 * Ms, 1600 * Ms, 2000 * Ms, 400 * S, 3 * Ms, 15 * Ms }),
+
+            W25M512JV => new Part(
+                "W25M512JV", jedecId, 32 << 20,
+                (SinceJV | AboveThreeBytes) & ~FlashFeatures.PowerDown,
+                (TraitsOfJV | Traits.FourByteReads | Traits.FourByteWrites) & ~Traits.QuadEnableBit,
+                new[] { 50 * Ms, 120 * Ms, 150 * Ms, 80 * S, 700, 10 * Ms },
+                new[] { 400 * Ms, 1600 * Ms, 2000 * Ms, 400 * S, 3 * Ms, 15 * Ms })
+            {
+                DieCount = 2,
+            },
+
+            _ => null,
+        };
+
+        /// <summary>A part without a datasheet here: generous limits, and a chip erase that never looks quicker than its blocks.</summary>
+        public static Part Guess(string name, int jedecId, int size, FlashFeatures features, Traits traits)
+        {
+            int blocks = size > 64 << 20 ? 0 : size / Part.BlockSize;
+            return new Part(
+                name, jedecId, size, blocks == 0 ? features & ~FlashFeatures.ChipErase : features,
+                size > Part.ThreeByteReach ? traits | Traits.ProbeExtendedAddress : traits,
+                new[] { 45 * Ms, 120 * Ms, 150 * Ms, blocks * 160 * Ms, 700, 10 * Ms },
+                new[] { 2 * S, 3 * S, 4 * S, (blocks + 8) * S, 10 * Ms, 100 * Ms })
+            {
+                HasDatasheet = false,
+                ReadDataClock = 33 * Part.Megahertz,
+                UndefinedProtection = size > 1 << 20 ? UndefinedWithSec6 : Undefined5And6,
+            };
+        }
+    }
+}

@@ -1,0 +1,366 @@
+using System;
+using System.Threading;
+
+namespace Iot.Device.WinbondFlash
+{
+    /// <summary>
+    /// An open chip: it owns the driver's parts and brackets every public call. <see cref="Enter()"/> takes the lock and makes
+    /// the chip ready; disposing what it returns puts the chip back to rest and lets background work go on.
+    /// </summary>
+    internal sealed class Session : IDisposable
+    {
+        // How long to wait for an operation of unknown kind: a chip erase on opening, a block erase after a fault.
+        private const int OpeningPatience = 1_000_000_000;
+        private const int FaultPatience = 3_000_000;
+        private const int TDp = 3;
+        private const int TRst = 30;
+
+        public readonly Link Link;
+        public readonly Part Part;
+        public readonly ModeKeeper Modes;
+        public readonly ArrayReader Reader;
+        public readonly StatusWriter Status;
+        public readonly ProtectionGuard Guard;
+        public readonly Scheduler Scheduler;
+        public readonly ControlPins Pins;
+
+        private bool _inCall;
+        private bool _asleep;
+        private bool _closed;
+
+        /// <summary>Opens the chip, and tells the part by itself unless one is expected.</summary>
+        public Session(IFlashBus bus, SpiFlashOptions? options, Part? expected)
+        {
+            Check.NotNull(bus, nameof(bus));
+            options ??= new SpiFlashOptions();
+            Link = new Link(bus, options.Clock ?? new SystemClock(), options.TransferLimit);
+            Modes = new ModeKeeper(Link);
+            Reader = new ArrayReader(Link, Modes);
+            Status = new StatusWriter(Link);
+            Guard = new ProtectionGuard(Link, Modes, Status);
+            Scheduler = new Scheduler(Link);
+            Pins = new ControlPins(options.Controller);
+            try
+            {
+                Pins.Open(options.WriteProtectPin, options.ResetPin, Link.Lanes);
+                int id = Recovery.Greet(Link, OpeningPatience);
+                Link.Part = Part = expected ?? Detection.Identify(Link, id);
+                Part.JedecId = options.AcceptAnyId ? id : Part.JedecId;
+                RequireId(id);
+                if (Link.Frequency > Part.MaxClock)
+                {
+                    throw new NotSupportedException("The " + Part.Name + " takes at most " + Part.MaxClock + " Hz, and the bus runs at " + Link.Frequency + " Hz.");
+                }
+
+                Link.Dies = new Die[Part.DieCount];
+                for (int i = 0; i < Part.DieCount; i++)
+                {
+                    Link.Dies[i] = new Die { Index = i, Start = i * Part.DieSize, End = (i + 1) * Part.DieSize };
+                }
+
+                Adopt(OpeningPatience, true);
+            }
+            catch
+            {
+                Pins.Close();
+                throw;
+            }
+        }
+
+        public bool Supports(FlashFeatures features)
+        {
+            const FlashFeatures TwoLanes = FlashFeatures.DualOutput | FlashFeatures.DualIo | FlashFeatures.ContinuousRead | FlashFeatures.MultiLaneDeviceId;
+            const FlashFeatures FourLanes = FlashFeatures.Quad | FlashFeatures.WordRead | FlashFeatures.OctalWordRead | FlashFeatures.Qpi | FlashFeatures.BurstWrap;
+            return Part.Has(features)
+                && ((features & TwoLanes) == 0 || Link.Lanes > 1)
+                && ((features & FourLanes) == 0 || Link.CanUseQuad)
+                && ((features & FlashFeatures.OctalWordRead) == 0 || Link.Frequency <= Part.OctalWordClock);
+        }
+
+        public void Require(FlashFeatures features, string name)
+        {
+            Part.Require(Part.Has(features), name);
+            if (!Supports(features))
+            {
+                throw new NotSupportedException(
+                    "The " + Part.Name + " has no " + name + " on this bus of " + Link.Lanes + " lane(s) at " + Link.Frequency + " Hz. Quad needs four lanes and QE=1.");
+            }
+        }
+
+        public void CheckRange(int address, int length)
+        {
+            Check.Range(address, length, Part.DieSize * Part.DieCount);
+            if (address + length > Part.ThreeByteReach)
+            {
+                Part.Require(Part.Has(FlashFeatures.ExtendedAddress) || (Part.Traits & (Traits.FourByteWrites | Traits.AlwaysFourByte)) != 0, "way to addresses above 16 MiB");
+            }
+        }
+
+        public Die DieAt(int index)
+        {
+            Check.Between(index, 0, Part.DieCount - 1, "die");
+            return Link.Dies[index];
+        }
+
+        public IDisposable Enter() => Enter(true);
+
+        /// <summary>Enters with one die selected and idle: its background work is finished for a change, or else suspended.</summary>
+        public IDisposable Enter(int die, bool toChange, bool needsSpiMode)
+        {
+            Die chosen = DieAt(die);
+            Enter(true);
+            try
+            {
+                if (toChange)
+                {
+                    Scheduler.Finish(chosen);
+                }
+
+                Scheduler.Pause(chosen, 0, 0, false);
+                if (needsSpiMode)
+                {
+                    Modes.SetQpi(false);
+                }
+            }
+            catch
+            {
+                Dispose();
+                throw;
+            }
+
+            return this;
+        }
+
+        /// <summary>Ends a call.</summary>
+        public void Dispose()
+        {
+            try
+            {
+                if (!Link.Faulted && !_asleep)
+                {
+                    // Modes can change only while a die is idle: before its work goes on, or after that has ended.
+                    Modes.Park(false);
+                    if (Scheduler.Release())
+                    {
+                        Modes.Park(false);
+                    }
+                }
+            }
+            finally
+            {
+                _inCall = false;
+                Monitor.Exit(this);
+            }
+        }
+
+        /// <summary>One turn of waiting for background work, which sleeps outside the lock. Returns whether any is left.</summary>
+        public bool WaitOnce()
+        {
+            int delay;
+            using (Enter())
+            {
+                Scheduler.RefuseIfHeld();
+                delay = Scheduler.Poll();
+            }
+
+            if (delay > 0)
+            {
+                Link.Clock.Sleep(delay);
+            }
+
+            return delay >= 0;
+        }
+
+        public int ReadStatus(Registers register, int index)
+        {
+            Part.Require(register == Registers.Status1 || Part.Has(register == Registers.Status2 ? FlashFeatures.StatusRegister2 : FlashFeatures.StatusRegister3), "such status register");
+            Die die = DieAt(index);
+            using (Enter())
+            {
+                Link.Select(die);
+                Status.Refresh();
+                return register == Registers.Status1 ? die.Status1 : register == Registers.Status2 ? die.Status2 : die.Status3;
+            }
+        }
+
+        public void WriteStatus(Registers register, Part? origin, int value, Persistence persistence, int die)
+        {
+            if (origin == null || origin.Name != Part.Name)
+            {
+                throw new ArgumentException("Start from a register that was read from the chip.");
+            }
+
+            using (Enter(die, true, false))
+            {
+                Status.Write(register, value, persistence);
+            }
+        }
+
+        public void PowerDown()
+        {
+            using (Enter())
+            {
+                Scheduler.FinishAll();
+                Modes.Park(true);
+                Link.Send(Opcode.PowerDown);
+                _asleep = true;
+                Link.Clock.Sleep(TDp);
+            }
+        }
+
+        public void Reset(bool byPin)
+        {
+            using (Enter(false))
+            {
+                // After a fault the chip may be stuck, and a reset is the way out: then we neither wait nor test.
+                bool healthy = !Link.Faulted;
+                if (healthy)
+                {
+                    Scheduler.FinishAll();
+                    Link.WriteEnable();
+                }
+
+                if (byPin)
+                {
+                    Pins.PulseReset(Link.Clock);
+                }
+                else
+                {
+                    Link.Send(Opcode.EnableReset);
+                    Link.Send(Opcode.Reset);
+                }
+
+                Link.Faulted = true;
+                Link.Clock.Sleep(TRst);
+                RequireId(Recovery.Greet(Link, FaultPatience));
+
+                // A reset clears WEL, which nothing since has touched.
+                bool missed = healthy && (Link.Read(Opcode.ReadStatus1) & Bits.WEL) != 0;
+                Adopt(FaultPatience, !missed);
+                if (missed)
+                {
+                    throw new FlashException("The chip did not reset. A shared /RESET pin needs HOLD/RST=1 and QE=0.");
+                }
+            }
+        }
+
+        /// <summary>Lets background work finish, leaves the chip as after power-up, and lets go of the bus.</summary>
+        public void Close()
+        {
+            lock (this)
+            {
+                if (_closed)
+                {
+                    return;
+                }
+
+                RefuseReentry();
+                _closed = true;
+                bool faulted = Link.Faulted;
+                try
+                {
+                    if (faulted)
+                    {
+                        Recover();
+                    }
+
+                    if (!_asleep)
+                    {
+                        Scheduler.Held = false;
+                        Scheduler.FinishAll();
+                        Modes.Park(true);
+                        Scheduler.ReportLoss();
+                    }
+                }
+                catch
+                {
+                    // A fault was thrown when it happened, and a second exception from Dispose would hide that one.
+                    if (!faulted)
+                    {
+                        throw;
+                    }
+                }
+                finally
+                {
+                    Pins.Close();
+                    Link.Bus.Dispose();
+                }
+            }
+        }
+
+        private Session Enter(bool recover)
+        {
+            Monitor.Enter(this);
+            try
+            {
+                if (_closed)
+                {
+                    throw new ObjectDisposedException(Part.Name);
+                }
+
+                RefuseReentry();
+                if (Link.Faulted && recover)
+                {
+                    Recover();
+                }
+                else if (_asleep)
+                {
+                    _asleep = false;
+                    Link.Wake();
+                    Modes.Park(false);
+                }
+            }
+            catch
+            {
+                Monitor.Exit(this);
+                throw;
+            }
+
+            _inCall = true;
+            return this;
+        }
+
+        private void RefuseReentry()
+        {
+            if (_inCall)
+            {
+                throw new InvalidOperationException("A progress callback must not use the flash that calls it.");
+            }
+        }
+
+        private void Recover()
+        {
+            RequireId(Recovery.Greet(Link, FaultPatience));
+            Adopt(FaultPatience, false);
+        }
+
+        private void Adopt(int patience, bool forgetModes)
+        {
+            _asleep = false;
+            Scheduler.Abandon();
+            Recovery.Adopt(Link, Modes, Status, patience);
+            foreach (Die die in Link.Dies)
+            {
+                if (forgetModes)
+                {
+                    Modes.QpiDummyClocks = die.RestingExtendedAddress = 0;
+                    die.RestingFourByte = Modes.PowerUpFourByte(die);
+                }
+
+                Link.Select(die);
+                Status.EnableQuadIfSafe();
+            }
+
+            Modes.Park(false);
+            Link.Faulted = false;
+        }
+
+        private void RequireId(int id)
+        {
+            if (id != Part.JedecId)
+            {
+                throw new FlashIdException(id, "is no " + Part.Name + " (" + Part.JedecId.ToString("X6") + "). Use SpiFlash.Detect, or check the wiring.");
+            }
+        }
+    }
+}
