@@ -12,7 +12,7 @@ public enum BusKind
 /// <summary>A simulated chip whose pins are wired to one of the buses with lanes. Disposing it fails the test on any violation.</summary>
 internal sealed class WiredChip(BusKind kind, string part) : IDisposable
 {
-    private const byte QuadEnable = 0x02;
+    public const byte QuadEnable = 0x02;
 
     private IDisposable _host;
 
