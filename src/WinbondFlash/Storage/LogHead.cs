@@ -1,0 +1,318 @@
+namespace Iot.Device.WinbondFlash.Storage
+{
+    /// <summary>The end of a log: finding it after a cut, appending to it, and rolling on to the next segment.</summary>
+    internal sealed class LogHead
+    {
+        /// <summary>The number of each segment's first record, of the log's oldest, and of the next to be appended.</summary>
+        public readonly long[] Firsts;
+        public long First;
+        public long Next;
+
+        /// <summary>Changes whenever a cursor's place on the flash may be out of date.</summary>
+        public int Epoch;
+
+        private const int None = SegmentRing.None;
+        private const int RecordHeader = LogSegment.RecordHeader;
+        private const int MostOlderRecords = 0xFFFFFF;
+        private const int MostSacrifices = 3;
+
+        private readonly SegmentRing _ring;
+        private readonly Region _region;
+        private readonly LogSegment _content;
+        private int _address;
+        private int _entries;
+
+        // The size of the last record: the most that a torn program may cover.
+        private int _reach;
+
+        // The last entry of the table is complete, and its flag must be set before a record follows.
+        private bool _isAtRest;
+
+        public LogHead(SegmentRing ring, LogSegment content)
+        {
+            _ring = ring;
+            _region = ring.Region;
+            _content = content;
+            Firsts = new long[ring.Count];
+        }
+
+        /// <summary>Finds the end, after the ring has been mounted, and makes it permanent unless <paramref name="readOnly"/>.</summary>
+        public void Load(bool readOnly)
+        {
+            SegmentRing ring = _ring;
+            for (int segment = 0; segment < ring.Count; segment++)
+            {
+                int at = ring.Sequences[segment] == 0 ? None : ring.ReadHeader(segment);
+                Firsts[segment] = at == None ? 0 : FirstIn(_region.Chunk, at);
+            }
+
+            if (ring.IsPending)
+            {
+                ring.FinishPending(readOnly ? None : ring.Head == None ? 0 : (ushort)(FirstIn(ring.Draft, 0) - Firsts[ring.Head]));
+            }
+
+            Begin();
+
+            // While the head is closed, the oldest segments may have been given up to replace a worn spare.
+            int oldest = Oldest(ring.States, 0);
+            First = ring.IsClosed && Firsts[oldest] > First ? Firsts[oldest] : First;
+            bool settle = !readOnly && !ring.IsHeadLost;
+            if (settle)
+            {
+                ring.Settle();
+            }
+
+            int resume = FindLastRun(settle) ? FindEnd(settle) : _address;
+            if (ring.IsHeadLost)
+            {
+                resume = Lose(2 * ring.SegmentSize);
+            }
+
+            if (readOnly || (_isAtRest && !ring.IsClosed))
+            {
+                return;
+            }
+
+            if (ring.IsClosed || resume + RecordHeader > Limit() - LogSegment.EntrySize || !AddEntry(resume))
+            {
+                // The new head gets an entry too, or the next mount would have to take its blank start for a torn record.
+                while (Roll() && !AddEntry(_address))
+                {
+                }
+            }
+        }
+
+        /// <summary>Begins on a head that has nothing in it.</summary>
+        public void Begin()
+        {
+            Next = Firsts[_ring.Head] = FirstIn(_ring.Current, 0);
+            First = Next - Region.Get(_ring.Current, Header.OlderRecords, 3);
+            First = First < 0 ? 0 : First;
+            _address = (_ring.Head * _ring.SegmentSize) + Header.AreaSize;
+            _entries = 0;
+            _reach = RecordHeader;
+            _isAtRest = false;
+            Epoch = (Epoch + 1) & int.MaxValue;
+        }
+
+        /// <summary>Tells whether another mount of the region has written to the head.</summary>
+        public bool IsDisturbed()
+        {
+            int next = _content.EntryAddress(_ring.Head, _entries) + LogSegment.Claimed;
+            return !_ring.IsClosed && (_region.ReadFlag(next) & _region.ReadFlag((_ring.Head * _ring.SegmentSize) + Header.Closed)
+                & (_isAtRest ? _region.ReadFlag(next + 1) : Region.Erased)) != Region.Erased;
+        }
+
+        /// <summary>Appends a record. False if too few segments work.</summary>
+        public bool Append(byte[] data, int offset, int count)
+        {
+            int size = RecordHeader + count;
+            while (!(_ring.IsClosed || _address + size > Limit()) || Roll())
+            {
+                if (_isAtRest)
+                {
+                    Epoch = (Epoch + 1) & int.MaxValue;
+                }
+
+                if ((!_isAtRest || SetFlag(_entries - 1, LogSegment.Opened)) && _content.Write(_address, data, offset, count, _reach))
+                {
+                    _isAtRest = false;
+                    _address += size;
+                    _reach = size;
+                    Next++;
+                    return true;
+                }
+
+                RetireHead();
+            }
+
+            return false;
+        }
+
+        /// <summary>Rolls ahead of time if a record like the last would not fit.</summary>
+        public bool RollIfFull() => (_ring.IsClosed || _address + _reach > Limit()) && Roll();
+
+        private static long FirstIn(byte[] bytes, int at) =>
+            Region.Get(bytes, at + Header.FirstRecord, 3) + ((long)Region.Get(bytes, at + Header.FirstRecord + 3, 2) << 24);
+
+        /// <summary>Where records must end. Two blank entries follow the table, as the first may bear a claim that looks blank.</summary>
+        private int Limit() => _content.EntryAddress(_ring.Head, _entries + 1);
+
+        private bool SetFlag(int entry, int flag) => _region.SetFlag(_content.EntryAddress(_ring.Head, entry) + flag) != Region.Erased;
+
+        private bool RetireHead()
+        {
+            _ring.States[_ring.Head] |= SegmentRing.Retired;
+            _ring.Close();
+            return false;
+        }
+
+        /// <summary>Goes to where the last intact entry points, and tells whether an append may have begun there.</summary>
+        private bool FindLastRun(bool settle)
+        {
+            LogSegment content = _content;
+            int head = _ring.Head;
+            int last = None;
+            bool opened = true;
+            for (; content.EntryAddress(head, _entries) > _address && content.ReadEntry(head, _entries); _entries++)
+            {
+                opened = content.IsOpened || (opened && !content.IsIntact);
+                if (content.IsIntact)
+                {
+                    last = _entries;
+                    _address = content.Resume;
+                    Next = Firsts[head] + content.Index;
+                }
+            }
+
+            opened = opened || !_region.IsBlank(_address, RecordHeader);
+            _isAtRest = !opened && last == _entries - 1;
+            if (settle && last != None)
+            {
+                content.WriteEntry(head, last, (int)(Next - Firsts[head]), _address);
+                if (opened)
+                {
+                    SetFlag(last, LogSegment.Opened);
+                }
+            }
+
+            return opened;
+        }
+
+        /// <summary>Counts the records of the last run, judges the last of them, and returns the first address that no torn program can have reached.</summary>
+        private int FindEnd(bool settle)
+        {
+            int limit = _content.EntryAddress(_ring.Head, _entries);
+            int last = None;
+            for (int length; (length = _content.Measure(_address, limit, true)) != LogSegment.Invalid; Next++)
+            {
+                last = _address;
+                _address += _reach = RecordHeader + length;
+            }
+
+            int resume = _address + _reach < limit ? _address + _reach : limit;
+            bool followed = _address + RecordHeader <= limit && !_region.IsBlank(_address, RecordHeader);
+            bool strayBits = !_region.IsBlank(resume, limit - resume);
+            if ((followed && strayBits) || ((followed || strayBits) && _content.HasRecord(_address + RecordHeader, strayBits ? limit : resume, limit)))
+            {
+                return Lose(limit - _address);
+            }
+
+            // A record that something follows was complete, so it stays even if it is damaged.
+            if (last != None && !followed)
+            {
+                byte[] data = new byte[_reach - RecordHeader];
+                if (_content.Measure(last, limit, true) != data.Length || !_content.ReadData(last, data, 0, data.Length))
+                {
+                    Next--;
+                }
+                else if (settle)
+                {
+                    _content.Write(last, data, 0, data.Length, _reach);
+                }
+                else if (!_ring.IsHeadLost)
+                {
+                    _content.Held = data;
+                    _content.HeldAddress = last;
+                }
+            }
+
+            _ring.IsClosed |= strayBits;
+            return resume;
+        }
+
+        /// <summary>Gives up the numbers of as many records as damage to so many bytes can hide. They read as damaged, and are never reused.</summary>
+        private int Lose(int bytes)
+        {
+            Next += bytes / RecordHeader;
+            _ring.IsClosed = true;
+            return _address;
+        }
+
+        private bool AddEntry(int resume)
+        {
+            // The claims come first and in order, so an entry that looks unclaimed is blank, and none before it can look so.
+            if ((_entries > 0 && !SetFlag(_entries - 1, LogSegment.Claimed)) || !SetFlag(_entries, LogSegment.Claimed)
+                || !_content.WriteEntry(_ring.Head, _entries, (int)(Next - Firsts[_ring.Head]), resume))
+            {
+                return RetireHead();
+            }
+
+            _entries++;
+            _address = resume;
+            _reach = RecordHeader;
+            return _isAtRest = true;
+        }
+
+        /// <summary>The oldest segment in use after the one with this sequence number, or else the head.</summary>
+        private int Oldest(byte[] states, int after)
+        {
+            int[] sequences = _ring.Sequences;
+            int oldest = _ring.Head;
+            for (int segment = 0; segment < states.Length; segment++)
+            {
+                oldest = (states[segment] & SegmentRing.InUse) != 0 && sequences[segment] > after && sequences[segment] < sequences[oldest] ? segment : oldest;
+            }
+
+            return oldest;
+        }
+
+        private bool Roll()
+        {
+            SegmentRing ring = _ring;
+            byte[] plan = ring.Plan;
+            ring.Close();
+            while (ring.Claim() || Sacrifice())
+            {
+                for (int segment = 0; segment < plan.Length; segment++)
+                {
+                    plan[segment] = (byte)(ring.States[segment] & (ring.Sequences[segment] == 0 ? SegmentRing.Retired : byte.MaxValue));
+                }
+
+                long first = First;
+                for (int oldest; ring.FindFree(plan, ring.Spare) == None && (oldest = Oldest(plan, 0)) != ring.Head;)
+                {
+                    plan[oldest] &= SegmentRing.Retired;
+                    first = Firsts[Oldest(plan, 0)];
+                }
+
+                ring.WriteDraft(Header.LogKind, Next + ((Next - first < MostOlderRecords ? Next - first : MostOlderRecords) << 40));
+                if (ring.Publish() && ring.Commit((ushort)(Next - Firsts[ring.Head])))
+                {
+                    Begin();
+                    return true;
+                }
+            }
+
+            return false;
+        }
+
+        /// <summary>Drops the oldest records early, to replace a worn spare. Only a few segments go, or a dying chip would eat the whole log.</summary>
+        private bool Sacrifice()
+        {
+            SegmentRing ring = _ring;
+            int tries = ring.Count < 4 * MostSacrifices ? ring.Count / 4 : MostSacrifices;
+            for (int segment = 0; segment < ring.Count; segment++)
+            {
+                tries -= ring.WasInUse(segment) && ring.Sequences[segment] == 0 ? 1 : 0;
+            }
+
+            for (int oldest; tries-- > 0 && (oldest = Oldest(ring.States, 0)) != ring.Head;)
+            {
+                if (!ring.Drop(oldest))
+                {
+                    return false;
+                }
+
+                First = Firsts[Oldest(ring.States, 0)];
+                Epoch = (Epoch + 1) & int.MaxValue;
+                if (ring.Claim())
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
+    }
+}

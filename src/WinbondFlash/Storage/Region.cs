@@ -1,0 +1,135 @@
+using System;
+
+namespace Iot.Device.WinbondFlash.Storage
+{
+    /// <summary>The memory as storage uses it: programs that say whether they took, flags, blank checks and little-endian fields.</summary>
+    internal sealed class Region
+    {
+        public const int Erased = 0xFF;
+
+        /// <summary>What a flag byte is set to. It is not 0, so that zeroed flash does not pass for a flag.</summary>
+        public const int Set = 0x5A;
+
+        public const int CrcSize = 4;
+        public const int ChunkSize = 256;
+
+        public readonly IFlashMemory Memory;
+        public readonly Checksum Checksum = new Checksum();
+
+        /// <summary>Working space, which any method of this class may overwrite.</summary>
+        public readonly byte[] Chunk = new byte[ChunkSize];
+
+        // The CRC-32 of a chunk of FFh.
+        private const uint BlankCrc = 0xFEA8A821;
+
+        private readonly byte[] _flag = new byte[1];
+
+        public Region(IFlashMemory memory) => Memory = memory;
+
+        /// <summary>Reads a field of up to 3 bytes, or of 4 that may come out negative.</summary>
+        public static int Get(byte[] bytes, int at, int size)
+        {
+            int value = 0;
+            while (--size >= 0)
+            {
+                value = (value << 8) | bytes[at + size];
+            }
+
+            return value;
+        }
+
+        public static void Put(byte[] bytes, int at, int size, long value)
+        {
+            for (size += at; at < size; value >>= 8)
+            {
+                bytes[at++] = (byte)value;
+            }
+        }
+
+        /// <summary>Tells whether the CRC-32 of some bytes, XORed with <paramref name="salt"/>, stands right after them.</summary>
+        public bool HasCrc(byte[] bytes, int at, int count, int salt) =>
+            (Checksum.Compute(bytes, at, count) ^ (uint)salt) == BitConverter.ToUInt32(bytes, at + count);
+
+        public void PutCrc(byte[] bytes, int at, int count, int salt) =>
+            Put(bytes, at + count, CrcSize, Checksum.Compute(bytes, at, count) ^ (uint)salt);
+
+        public int ReadFlag(int address)
+        {
+            Memory.Read(address, _flag, 0, 1);
+            return _flag[0];
+        }
+
+        /// <summary>Sets a flag, and returns what it then reads as.</summary>
+        public int SetFlag(int address, byte value = Set)
+        {
+            _flag[0] = value;
+            Program(address, _flag, 0, 1);
+            return ReadFlag(address);
+        }
+
+        /// <summary>Programs without reading back. False means that the memory itself noticed a worn cell.</summary>
+        public bool Program(int address, byte[] data, int offset, int count)
+        {
+            try
+            {
+                Memory.Program(address, data, offset, count);
+                return true;
+            }
+            catch (FlashVerifyException)
+            {
+                return false;
+            }
+        }
+
+        public bool ProgramAndVerify(int address, byte[] data, int offset, int count)
+        {
+            bool good = Program(address, data, offset, count);
+            for (int done = 0; good && done < count; done += ChunkSize)
+            {
+                int length = count - done < ChunkSize ? count - done : ChunkSize;
+                uint expected = Checksum.Compute(data, offset + done, length);
+                Memory.Read(address + done, Chunk, 0, length);
+                good = Checksum.Compute(Chunk, 0, length) == expected;
+            }
+
+            return good;
+        }
+
+        public bool Erase(int address, int length)
+        {
+            try
+            {
+                Memory.Erase(address, length);
+                return true;
+            }
+            catch (FlashVerifyException)
+            {
+                return false;
+            }
+        }
+
+        public bool IsBlank(int address, int count)
+        {
+            int all = Erased;
+            for (; count > 0 && all == Erased; count -= ChunkSize, address += ChunkSize)
+            {
+                Memory.Read(address, Chunk, 0, count < ChunkSize ? count : ChunkSize);
+                all = count < ChunkSize ? And(Chunk, 0, count) : Checksum.Compute(Chunk, 0, ChunkSize) == BlankCrc ? Erased : 0;
+            }
+
+            return all == Erased;
+        }
+
+        /// <summary>The bits that are 1 in all of a few bytes.</summary>
+        public static int And(byte[] bytes, int at, int count)
+        {
+            int all = Erased;
+            for (count += at; at < count; at++)
+            {
+                all &= bytes[at];
+            }
+
+            return all;
+        }
+    }
+}

@@ -1,0 +1,54 @@
+using Iot.Device.WinbondFlash;
+
+namespace WinbondFlash.Storage.Tests.PowerCuts;
+
+/// <summary>A store or a log together with a plain model of what it must hold. It throws where the two part.</summary>
+internal abstract class Subject(int regionSize)
+{
+    public int RegionSize => regionSize;
+
+    /// <summary>Mounts or formats, without looking at the content.</summary>
+    public abstract void Open(IFlashMemory memory);
+
+    /// <summary>Does one random operation. If that is cut, the model allows both outcomes until the next <see cref="Verify"/>.</summary>
+    public abstract void Step(IFlashMemory memory, Random random);
+
+    /// <summary>Compares everything with the model, and holds the model to what an interrupted operation turned out as.</summary>
+    public abstract void Verify();
+
+    /// <summary>Compares a read-only mount with the model, which stays open to both outcomes.</summary>
+    public abstract void VerifyReadOnly(IFlashMemory memory);
+
+    /// <summary>A copy of the model, to be opened anew.</summary>
+    public abstract Subject Fork();
+
+    protected static void Require(bool condition, string broken)
+    {
+        if (!condition)
+        {
+            throw new InvalidDataException(broken);
+        }
+    }
+
+    /// <summary>Data with few 0 bits is the most likely to be torn into something that looks blank or whole.</summary>
+    protected static byte[] NewData(Random random, int length)
+    {
+        byte[] data = new byte[length];
+        int kind = random.Next(4);
+        if (kind < 2)
+        {
+            random.NextBytes(data);
+        }
+        else if (kind == 2)
+        {
+            Array.Fill(data, byte.MaxValue);
+        }
+
+        if (length > 0)
+        {
+            data[random.Next(length)] = (byte)random.Next(256);
+        }
+
+        return data;
+    }
+}
