@@ -30,6 +30,7 @@ internal static class Tool
     public static string Describe(Exception e) => e switch
     {
         ArgumentException { ParamName: { } name } => e.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal),
+        FlashIdException => e.Message + " To drive it as a part that you know it to match, give --part.",
         OperationCanceledException => "Interrupted. Nothing was changed.",
         UsageException or IOException or InvalidDataException or TimeoutException or NotSupportedException
             or UnauthorizedAccessException or ArgumentException or InvalidOperationException or FormatException => e.Message,
@@ -54,7 +55,7 @@ internal static class Tool
             .Concat(parsed.UnmatchedTokens)
             .FirstOrDefault();
         string fault = stray is not null ? $"'{stray}' is not understood here.{Spelling.Suggest(stray, names)}"
-            : command.Subcommands.Count > 0 ? $"Name a command: {string.Join(", ", command.Subcommands.Select(child => child.Name))}."
+            : command.Action is null ? $"Name a command: {string.Join(", ", command.Subcommands.Select(child => child.Name))}."
             : parsed.Errors[0].Message;
         return $"{fault} See '{string.Join(' ', path)} --help'.";
     }

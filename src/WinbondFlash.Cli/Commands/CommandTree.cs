@@ -15,11 +15,21 @@ internal static class CommandTree
             "info --device spi:0.0",
             "write firmware.hex --device ft232h",
             "read backup.bin --device serprog:/dev/ttyACM0",
-            "store put 7 settings.json --device sim:W25Q80JV:chip.bin",
+            "erase --all --device sim:W25Q80JV:chip.bin",
         ],
         Children =
         [
-            //VERBS
+            InfoCommands.Info,
+            ReadCommands.Read,
+            WriteCommand.Write,
+            ReadCommands.Verify,
+            EraseCommand.Erase,
+            ProtectCommands.Protect,
+            InfoCommands.Status,
+            OtpCommands.Otp,
+            SfdpCommand.Sfdp,
+            ServeCommand.Serve,
+            SelfTestCommand.SelfTest,
         ],
     };
 
@@ -42,7 +52,7 @@ internal static class CommandTree
         {
             if (parameter.IsOption)
             {
-                command.Add(BuildOption(parameter, inherited: verb.Children.Length > 0));
+                command.Add(BuildOption(parameter, inherited: verb == Root));
             }
             else
             {

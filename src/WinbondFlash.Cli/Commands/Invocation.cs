@@ -1,11 +1,18 @@
 using System.CommandLine;
+using Iot.Device.WinbondFlash.Simulation;
 
 namespace WinbondFlash.Cli;
 
 /// <summary>One run of a command: its parameters, its terminal and the way to its chip.</summary>
 internal sealed class Invocation(ParseResult parsed, Terminal terminal)
 {
+    private string? _backingFile;
+
     public Terminal Terminal => terminal;
+
+    public int? Clock => (int?)Parse(Parameter.Clock, text => Numbers.ParseClock(text));
+
+    private string? Part => Text(Parameter.Part) is { } part ? Spelling.Choose(part, Parts.Names, "part") : null;
 
     public string? Text(Parameter parameter) => parsed.GetValue<string>(parameter.Name);
 
@@ -24,4 +31,102 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal)
             throw new UsageException($"{parameter.Name}: {e.Message}");
         }
     }
+
+    /// <summary>Reads --offset and --length now, and gives the range that they name once the chip's size is known.</summary>
+    public Func<int, Extent> Range()
+    {
+        int start = Number(Parameter.Offset) ?? 0;
+        int? length = Number(Parameter.Length);
+        return length == 0 ? throw new UsageException("--length must be at least 1.") : capacity =>
+            start < capacity && (length ?? 0) <= capacity - start
+                ? new Extent(start, length ?? (capacity - start))
+                : throw new ArgumentException(
+                    $"{(length is null ? Numbers.Address(start) : Numbers.Range(start, length.Value))} reaches outside the chip, which ends at {Numbers.Address(capacity - 1)}. Check --offset and --length.");
+    }
+
+    /// <summary>Writes a result to a file that the user named, which must not be the one that holds the chip.</summary>
+    public void WriteFile(string path, Action<Stream> write)
+    {
+        if (_backingFile is not null && path != Files.Standard && Files.Resolve(path) == Files.Resolve(_backingFile))
+        {
+            throw new UsageException($"{path} holds the chip itself. Name another file.");
+        }
+
+        Files.Write(terminal, path, write);
+    }
+
+    /// <summary>Runs a command that only looks at the chip. <paramref name="look"/> returns the exit code.</summary>
+    public int Look(Func<SpiFlash, int> look) => WithFlash(changes: false, look);
+
+    /// <summary>Runs a command that changes the chip. The line that <paramref name="change"/> returns is printed once all is saved.</summary>
+    public int Change(Func<SpiFlash, string> change)
+    {
+        terminal.Print(WithFlash(changes: true, change));
+        return Tool.Done;
+    }
+
+    public T WithFlash<T>(bool changes, Func<SpiFlash, T> use) => WithDevice(changes, device =>
+    {
+        using SpiFlash flash = OpenFlash(device, OpenBus(device));
+        terminal.Interrupt.ThrowIfCancellationRequested();
+        return use(flash);
+    });
+
+    public T WithDevice<T>(bool changes, Func<Device, T> use)
+    {
+        // Read here only so that a mistake in them is found before anything is touched.
+        _ = (Clock, Part);
+        string? name = Text(Parameter.Device) ?? terminal.DefaultDevice;
+        using Device device = !string.IsNullOrWhiteSpace(name)
+            ? Device.Parse(name)
+            : throw new UsageException($"No device. Give --device or set WBFLASH_DEVICE, to one of {Device.Forms}.");
+        _backingFile = device.BackingFile;
+        device.Attach(changes);
+        try
+        {
+            return use(device);
+        }
+        finally
+        {
+            device.Save(terminal);
+        }
+    }
+
+    /// <summary>Runs a command on a raw image file, as if it were a chip.</summary>
+    public T WithImage<T>(string path, bool changes, Func<IFlashMemory, T> use)
+    {
+        const int SectorSize = 4 * Numbers.KiB;
+        const int Largest = 256 * Numbers.MiB;
+        using var file = new MemoryFile(_backingFile = path);
+        if (changes)
+        {
+            file.Lock();
+        }
+
+        SimulatedMemory memory = file.Load(length => length is > 0 and <= Largest && length % SectorSize == 0
+            ? new SimulatedMemory((int)length)
+            : throw new InvalidDataException($"{path} has {Numbers.Bytes(length)}. Name a raw image of whole 4 KiB sectors, {Numbers.Bytes(Largest)} at most."));
+        T result = use(memory);
+        if (changes)
+        {
+            file.SaveIfChanged(memory);
+        }
+
+        return result;
+    }
+
+    /// <summary>Opens the bus at the clock that the user chose, or the device's own.</summary>
+    public IFlashBus OpenBus(Device device)
+    {
+        IFlashBus bus = device.OpenBus(Clock ?? device.DefaultClock);
+        if (bus.ClockFrequency > Clock)
+        {
+            terminal.Tell($"{device} cannot be set to {Numbers.Hertz(Clock.Value)}, and runs at up to {Numbers.Hertz(bus.ClockFrequency)}.");
+        }
+
+        return bus;
+    }
+
+    /// <summary>Opens the driver, which takes over <paramref name="bus"/>.</summary>
+    public SpiFlash OpenFlash(Device device, IFlashBus bus) => Parts.Open(Part, bus, device.Time, terminal.Tell);
 }

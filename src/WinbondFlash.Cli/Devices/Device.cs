@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Iot.Device.WinbondFlash.Simulation;
 
 namespace WinbondFlash.Cli;
 
@@ -14,6 +15,9 @@ internal abstract partial class Device : IDisposable
     /// <summary>Where the driver gets its time, or null for the real clock.</summary>
     public virtual IFlashClock? Time => null;
 
+    /// <summary>The file that holds the chip's contents, if one does.</summary>
+    public virtual string? BackingFile => null;
+
     public static Device Parse(string text)
     {
         string[] fields = text.Split(':', 2);
@@ -27,6 +31,8 @@ internal abstract partial class Device : IDisposable
                 new SerialProgrammer(port.Groups["name"].Value, port.Groups["baud"].Success ? Number(port, "baud") : SerialProgrammer.DefaultBaudRate),
             "serprog" when HostAndPort().Match(rest) is { Success: true } peer && Number(peer, "port") <= ushort.MaxValue =>
                 new TcpProgrammer(peer.Groups["host"].Value, Number(peer, "port")),
+            "sim" when rest.Split(':', 2) is ([not ""] or [not "", not ""]) and var parts =>
+                new SimulatedDevice(Spelling.Choose(parts[0], SimulatedChip.PartNames, "part"), parts.ElementAtOrDefault(1)),
             _ => null,
         };
         return device ?? throw new UsageException($"'{text}' is not a device. Write it like {Forms}.");
@@ -40,8 +46,8 @@ internal abstract partial class Device : IDisposable
     /// <summary>Opens the bus at the given clock, or the nearest that it has. One bus is open at a time.</summary>
     public abstract IFlashBus OpenBus(int clockFrequency);
 
-    /// <summary>Makes the chip's contents last, where they do not by themselves.</summary>
-    public virtual void Save()
+    /// <summary>Ends a command or a client's visit: makes the chip's contents last, where they do not by themselves.</summary>
+    public virtual void Save(Terminal terminal)
     {
     }
 

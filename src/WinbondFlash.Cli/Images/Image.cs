@@ -2,14 +2,6 @@ using System.Collections;
 
 namespace WinbondFlash.Cli;
 
-/// <summary>A run of chip addresses.</summary>
-internal readonly record struct Extent(int Start, int Length)
-{
-    public int End => Start + Length;
-
-    public override string ToString() => Numbers.Range(Start, Length);
-}
-
 /// <summary>
 /// What a file says that a chip should hold: bytes at their chip addresses, with gaps. One bit a byte marks what is
 /// given, so that memory depends on the chip's size alone, however scattered the file is.
@@ -20,13 +12,33 @@ internal sealed class Image(int capacity)
     private int _start = capacity;
     private int _end;
 
-    /// <summary>Indexed by chip address. Bytes in the gaps mean nothing.</summary>
+    /// <summary>Indexed by chip address. Bytes in the gaps mean nothing until they are filled.</summary>
     public byte[] Data { get; } = new byte[capacity];
 
     /// <summary>How many bytes the file gives.</summary>
     public int Count { get; private set; }
 
     public bool Gives(int address) => _given[address];
+
+    public bool HasGaps(Extent range)
+    {
+        int at = range.Start;
+        while (at < range.End && _given[at])
+        {
+            at++;
+        }
+
+        return at < range.End;
+    }
+
+    /// <summary>Puts what the chip holds into the gaps, so that writing across them leaves them as they are.</summary>
+    public void FillGaps(int address, ReadOnlySpan<byte> present)
+    {
+        for (int i = 0; i < present.Length; i++)
+        {
+            Data[address + i] = _given[address + i] ? Data[address + i] : present[i];
+        }
+    }
 
     /// <exception cref="InvalidDataException">The bytes lie beyond the chip, or contradict earlier ones.</exception>
     public void Add(long address, ReadOnlySpan<byte> bytes)

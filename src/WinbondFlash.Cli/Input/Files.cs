@@ -5,6 +5,8 @@ internal static class Files
 {
     public const string Standard = "-";
 
+    public static bool IsStandardOutput(string path) => path is Standard or "/dev/stdout";
+
     public static Stream Open(Terminal terminal, string path) => path == Standard ? terminal.Input : Open(path);
 
     public static FileStream Open(string path)
@@ -30,9 +32,9 @@ internal static class Files
 
     public static void Write(Terminal terminal, string path, Action<Stream> write)
     {
-        if (path == Standard)
+        if (IsStandardOutput(path))
         {
-            write(terminal.Output);
+            terminal.WriteBytes(write);
         }
         else
         {
@@ -114,7 +116,14 @@ internal static class Files
             }
 
             draft = Path.Combine(Path.GetDirectoryName(target)!, $".wbflash-{Path.GetRandomFileName()}");
-            return new FileStream(draft, options);
+            var stream = new FileStream(draft, options);
+            if (!OperatingSystem.IsWindows() && options.UnixCreateMode is { } mode && File.GetUnixFileMode(stream.SafeFileHandle) != mode)
+            {
+                // The umask took bits away.
+                File.SetUnixFileMode(stream.SafeFileHandle, mode);
+            }
+
+            return stream;
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {

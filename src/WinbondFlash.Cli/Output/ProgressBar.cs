@@ -27,6 +27,7 @@ internal static class ProgressBar
             .Start(context =>
             {
                 ProgressTask task = context.AddTask(Markup.Escape(verb), maxValue: total);
+                context.Refresh();
                 job(done =>
                 {
                     // Spectre keeps a sample for each update, and a thousand steps are more than a bar can show.

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.Unicode;
 using Spectre.Console;
 
 namespace WinbondFlash.Cli;
@@ -13,9 +14,6 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error)
 
     /// <summary>Standard input, for a file named "-".</summary>
     public Stream Input => input;
-
-    /// <summary>Standard output, for bytes that are not text.</summary>
-    public Stream Output => output;
 
     public TextWriter Text { get; } = new StreamWriter(output, leaveOpen: true) { AutoFlush = true };
 
@@ -37,9 +35,7 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error)
         var safe = new StringBuilder(text.Length);
         foreach (Rune rune in text.EnumerateRunes())
         {
-            bool obeyed = Rune.GetUnicodeCategory(rune)
-                is UnicodeCategory.Control or UnicodeCategory.Format or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator;
-            safe.Append(!obeyed ? rune.ToString() : rune.IsAscii ? $"\\x{rune.Value:X2}" : $"\\u{rune.Value:X4}");
+            safe.Append(!IsObeyed(rune) ? rune.ToString() : rune.IsAscii ? $"\\x{rune.Value:X2}" : $"\\u{rune.Value:X4}");
         }
 
         return safe.ToString();
@@ -53,6 +49,48 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error)
 
     public void Print(JsonNode json) => Text.WriteLine(json.ToJsonString(s_indented));
 
+    /// <summary>Whether bytes are UTF-8 with nothing that a terminal would obey, besides the characters in <paramref name="allowed"/>.</summary>
+    public static bool IsPlainText(ReadOnlySpan<byte> bytes, string allowed = "") =>
+        Utf8.IsValid(bytes) && Encoding.UTF8.GetString(bytes).EnumerateRunes().All(rune => !IsObeyed(rune) || (rune.IsAscii && allowed.Contains((char)rune.Value)));
+
+    /// <summary>A pipe gets the bytes as they are. A terminal does only if they are plain text, and otherwise gets them in hex.</summary>
+    public void WriteBytes(Action<Stream> write)
+    {
+        if (OutputScreen is null)
+        {
+            write(output);
+            return;
+        }
+
+        var held = new MemoryStream();
+        write(held);
+        ReadOnlySpan<byte> bytes = held.GetBuffer().AsSpan(0, (int)held.Length);
+        if (IsPlainText(bytes, "\t\r\n"))
+        {
+            output.Write(bytes);
+        }
+        else
+        {
+            Dump(bytes);
+        }
+    }
+
+    /// <summary>Sixteen bytes a line, after their position.</summary>
+    public void Dump(ReadOnlySpan<byte> bytes)
+    {
+        const int Width = 16;
+        for (int at = 0; at < bytes.Length; at += Width)
+        {
+            Interrupt.ThrowIfCancellationRequested();
+            byte[] row = bytes.Slice(at, Math.Min(Width, bytes.Length - at)).ToArray();
+            string letters = string.Concat(row.Select(value => (char)value is >= ' ' and <= '~' ? (char)value : '.'));
+            Print($"{at:X4}  {BitConverter.ToString(row).Replace('-', ' '),-(3 * Width)} {letters}");
+        }
+    }
+
     /// <summary>One line on standard error.</summary>
     public void Tell(string line) => error.WriteLine("wbflash: " + Printable(line));
+
+    private static bool IsObeyed(Rune rune) =>
+        Rune.GetUnicodeCategory(rune) is UnicodeCategory.Control or UnicodeCategory.Format or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator;
 }

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text;
 using System.Text.Json.Nodes;
+using Spectre.Console;
 
 namespace WinbondFlash.Cli.Tests;
 
@@ -14,6 +15,7 @@ public sealed record Outcome(int ExitCode, byte[] Bytes, string Error)
     public Outcome Succeeds()
     {
         Assert.True(ExitCode == 0, $"Exit code {ExitCode}: {Error}{Output}");
+        Assert.DoesNotContain("violation", Error);
         return this;
     }
 
@@ -30,6 +32,9 @@ public sealed record Outcome(int ExitCode, byte[] Bytes, string Error)
 /// <summary>A folder of its own for each test, and the tool run in this process.</summary>
 public abstract class Workspace : IDisposable
 {
+    /// <summary>The capacity of a W25Q40CL.</summary>
+    protected const int Small = 512 * 1024;
+
     protected string Folder { get; } = Directory.CreateTempSubdirectory("wbflash-test-").FullName;
 
     /// <summary>What WBFLASH_DEVICE holds for the tool.</summary>
@@ -59,6 +64,31 @@ public abstract class Workspace : IDisposable
 
     protected static void AssertSame(ReadOnlySpan<byte> expected, ReadOnlySpan<byte> actual) =>
         Assert.True(expected.SequenceEqual(actual), $"The bytes differ from index 0x{expected.CommonPrefixLength(actual):X} on.");
+
+    protected static byte[] Contents(SimulatedChip chip)
+    {
+        byte[] bytes = new byte[chip.Memory.Capacity];
+        chip.Memory.Peek(0, bytes, 0, bytes.Length);
+        return bytes;
+    }
+
+    /// <summary>A W25Q40CL for a host that keeps its own time.</summary>
+    protected static SimulatedChip SmallChip(byte[] contents = null)
+    {
+        var chip = new SimulatedChip("W25Q40CL") { SkipWaits = true };
+        chip.Memory.Poke(0, contents ?? [], 0, contents?.Length ?? 0);
+        return chip;
+    }
+
+    protected static IAnsiConsole Screen(TextWriter writer) => AnsiConsole.Create(new()
+    {
+        Out = new AnsiConsoleOutput(writer),
+        Ansi = AnsiSupport.Yes,
+        ColorSystem = ColorSystemSupport.EightBit,
+        Interactive = InteractionSupport.Yes,
+        Enrichment = new() { UseDefaultEnrichers = false },
+        EnvironmentVariables = [],
+    });
 
     protected static Process Start(string program, params string[] args) =>
         Process.Start(new ProcessStartInfo(program, args) { RedirectStandardOutput = true, RedirectStandardError = true });

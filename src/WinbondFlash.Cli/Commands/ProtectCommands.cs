@@ -1,0 +1,134 @@
+using System.Text.Json.Nodes;
+
+namespace WinbondFlash.Cli;
+
+/// <summary>'protect list', 'status', 'set' and 'clear'.</summary>
+internal static class ProtectCommands
+{
+    public static Verb Protect { get; } = new("protect", "Show and change which bytes are write-protected.")
+    {
+        Children =
+        [
+            new("list", "List the ranges that the chip can protect.")
+            {
+                Takes = [Parameter.Json],
+                Examples = ["protect list --device spi:0.0"],
+                Run = List,
+            },
+            new("status", "Show what is protected now.")
+            {
+                Takes = [Parameter.Json],
+                Examples = ["protect status --device spi:0.0"],
+                Run = Status,
+            },
+            new("set", "Protect a range, in place of what its die protected before.")
+            {
+                Takes = [Parameter.RequiredOffset, Parameter.RequiredLength],
+                Examples = ["protect set --offset 0 --length 256K --device spi:0.0"],
+                Run = Set,
+            },
+            new("clear", "Lift the protection, whether by range or by block locks.")
+            {
+                Examples = ["protect clear --device spi:0.0"],
+                Run = call => call.Change(flash =>
+                {
+                    flash.Protection.Clear();
+                    return Outcome(flash);
+                }),
+            },
+        ],
+    };
+
+    /// <summary>What is protected, in words.</summary>
+    public static string Describe(SpiFlash flash) =>
+        !flash.Supports(FlashFeatures.RangeProtection) ? "unknown for this part" : ReadRanges(flash) is [_, ..] ranges ? string.Join(", ", ranges) : "none";
+
+    /// <summary>Null for a part whose protection the driver does not know.</summary>
+    public static JsonObject? ToJson(SpiFlash flash) => !flash.Supports(FlashFeatures.RangeProtection) ? null : new JsonObject
+    {
+        ["scheme"] = UsesBlockLocks(flash) ? "blockLocks" : "range",
+        ["registerLock"] = RegisterLock(flash).Name,
+        ["ranges"] = Json.Ranges(ReadRanges(flash)),
+    };
+
+    /// <summary>Refuses a job before any of it is done. The driver can check only the piece in hand.</summary>
+    public static void RequireWritable(SpiFlash flash, IReadOnlyList<Extent> job)
+    {
+        foreach (Extent guarded in flash.Supports(FlashFeatures.RangeProtection) ? ReadRanges(flash) : [])
+        {
+            if (job.Any(piece => piece.Start < guarded.End && guarded.Start < piece.End))
+            {
+                throw new FlashException($"{guarded} is write-protected, so nothing was changed. Run 'wbflash protect clear' first.");
+            }
+        }
+    }
+
+    private static Extent[] ReadRanges(SpiFlash flash) => Convert(flash.Protection.ReadRanges());
+
+    private static Extent[] Convert(FlashRange[] ranges) => [.. ranges.Select(range => new Extent(range.Address, range.Length))];
+
+    private static bool AnyDie(SpiFlash flash, Func<int, bool> test) => Enumerable.Range(0, flash.DieCount).Any(test);
+
+    private static bool UsesBlockLocks(SpiFlash flash) => flash.Supports(FlashFeatures.BlockLocks) && AnyDie(flash, die => flash.ReadStatusRegister3(die).BlockLocks);
+
+    private static (string Name, string Words) RegisterLock(SpiFlash flash) =>
+        AnyDie(flash, die => flash.ReadStatusRegister2(die).IsLockedDown) ? ("lockDown", "locked down, until power-off or for good")
+        : AnyDie(flash, die => flash.ReadStatusRegister1(die).HardwareProtection) ? ("pin", "locked while /WP is low")
+        : ("none", "writable");
+
+    private static string Outcome(SpiFlash flash) =>
+        $"Protected now: {Describe(flash)}." + (UsesBlockLocks(flash) ? " WPS is set, so every block is locked again at power-up." : "");
+
+    private static int List(Invocation call) => call.Look(flash =>
+    {
+        Extent[] ranges = Convert(flash.Protection.ListRanges());
+        if (call.Flag(Parameter.Json))
+        {
+            call.Terminal.Print(Json.Ranges(ranges));
+        }
+        else
+        {
+            Array.ForEach(ranges, range => call.Terminal.Print($"--offset {Numbers.Address(range.Start),-9} --length {$"{range.Length / Numbers.KiB}K",-6}   {range}"));
+        }
+
+        return Tool.Done;
+    });
+
+    private static int Status(Invocation call) => call.Look(flash =>
+    {
+        JsonObject json = ToJson(flash) ?? throw new NotSupportedException($"The protection of the {flash.Name} is not known. 'wbflash status' shows its registers.");
+        if (call.Flag(Parameter.Json))
+        {
+            call.Terminal.Print(json);
+        }
+        else
+        {
+            call.Terminal.Print("Protected", Describe(flash));
+            call.Terminal.Print("Scheme", UsesBlockLocks(flash) ? "block locks (WPS=1)" : "range (BP bits)");
+            call.Terminal.Print("Registers", RegisterLock(flash).Words);
+        }
+
+        return Tool.Done;
+    });
+
+    private static int Set(Invocation call)
+    {
+        Func<int, Extent> rangeIn = call.Range();
+        return call.Change(flash =>
+        {
+            Extent range = rangeIn(flash.Capacity);
+            if (UsesBlockLocks(flash))
+            {
+                flash.Protection.LockBlocks(range.Start, range.Length);
+                flash.Protection.UnlockBlocks(0, range.Start);
+                flash.Protection.UnlockBlocks(range.End, flash.Capacity - range.End);
+            }
+            else
+            {
+                flash.Protection.Protect(range.Start, range.Length);
+            }
+
+            return Outcome(flash);
+        });
+    }
+}

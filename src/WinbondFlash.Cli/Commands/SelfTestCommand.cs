@@ -1,0 +1,187 @@
+using System.Reflection;
+using System.Runtime.InteropServices;
+
+namespace WinbondFlash.Cli;
+
+/// <summary>'selftest'. All writing is done at a slow clock, so that wiring which is only marginal cannot cost the user's data.</summary>
+internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Flash, int Clock)> open, int? fastestClock)
+{
+    private const int SafeClock = 1_000_000;
+    private const int IdReads = 100;
+    private const int ReadPasses = 3;
+    private const int LongestRange = 256 * Numbers.KiB;
+
+    private static readonly int[] s_megahertz = [2, 5, 10, 15, 20, 25, 30, 40, 50, 66, 80, 104, 133];
+
+    private readonly int _safeClock = Math.Min(SafeClock, fastestClock ?? SafeClock);
+
+    public static Verb SelfTest { get; } = new(
+        "selftest",
+        "Check the wiring: read the ID repeatedly, write a pattern to a range of up to 256K, find the highest clock (up to --clock) that reads it, and restore the range.")
+    {
+        Takes = [Parameter.RequiredOffset, Parameter.RequiredLength],
+        Examples = ["selftest --offset 0x70000 --length 4K --device spi:0.0"],
+        Run = Run,
+    };
+
+    private static int Run(Invocation call)
+    {
+        Func<int, Extent> rangeIn = call.Range();
+        if (call.Number(Parameter.Length) > LongestRange)
+        {
+            throw new UsageException($"selftest takes at most {Numbers.Bytes(LongestRange)}. One sector, --length 4K, is enough.");
+        }
+
+        try
+        {
+            call.WithDevice(changes: true, device =>
+            {
+                string version = typeof(Tool).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
+                call.Terminal.Print("wbflash", version);
+                call.Terminal.Print("Host", $"{RuntimeInformation.OSDescription}, {RuntimeInformation.ProcessArchitecture}, {RuntimeInformation.FrameworkDescription}");
+                call.Terminal.Print("Device", device.ToString()!);
+                new SelfTestCommand(call.Terminal, Open, call.Clock).Check(rangeIn);
+                return Tool.Done;
+
+                (SpiFlash, int) Open(int clock)
+                {
+                    IFlashBus bus = device.OpenBus(clock);
+                    return (call.OpenFlash(device, bus), bus.ClockFrequency);
+                }
+            });
+        }
+        catch (Exception e) when (e is not UsageException)
+        {
+            // On both streams, so that the pasted report holds the cause.
+            call.Terminal.Print("Result", "FAILED: " + Tool.Describe(e));
+            throw;
+        }
+
+        call.Terminal.Print("Result", "passed");
+        return Tool.Done;
+    }
+
+    private static void RequireStableId(SpiFlash flash, int expected)
+    {
+        for (int i = 0; i < IdReads; i++)
+        {
+            int id = flash.ReadJedecId();
+            if (id != expected)
+            {
+                throw new FlashException($"The JEDEC ID read as {expected:X6}, and then as {id:X6}. Check for loose or long wires, and the supply.");
+            }
+        }
+    }
+
+    private static void RequireReads(SpiFlash flash, int address, byte[] expected)
+    {
+        for (int i = 0; i < ReadPasses; i++)
+        {
+            flash.Verify(address, expected, 0, expected.Length);
+        }
+    }
+
+    public void Check(Func<int, Extent> rangeIn)
+    {
+        (SpiFlash flash, int clock) = open(_safeClock);
+        Extent range;
+        byte[] original;
+        int ceiling = Math.Min(flash.MaxClockFrequency, fastestClock ?? int.MaxValue);
+        using (flash)
+        {
+            InfoCommands.PrintChip(terminal, flash);
+            RequireStableId(flash, flash.JedecId);
+            terminal.Print("ID reads", $"ok, {IdReads} alike");
+            range = rangeIn(flash.Capacity);
+            if (range.Start % flash.SectorSize != 0 || range.Length % flash.SectorSize != 0)
+            {
+                throw new ArgumentException($"{range} is not whole sectors. Make --offset and --length multiples of {flash.SectorSize}.");
+            }
+
+            ProtectCommands.RequireWritable(flash, [range]);
+            original = new byte[range.Length];
+            flash.Read(range.Start, original, 0, range.Length);
+            RequireReads(flash, range.Start, original);
+            terminal.Print("Range reads", $"ok, {range}");
+        }
+
+        terminal.Interrupt.ThrowIfCancellationRequested();
+        string backup = Path.Combine(Path.GetTempPath(), $"wbflash-selftest-{Path.GetRandomFileName()}.bin");
+        Files.Replace(backup, stream => stream.Write(original));
+        try
+        {
+            // Blank flash reads the same as a broken wire, so the clocks are tried on a pattern.
+            byte[] pattern = new byte[range.Length];
+            Random.Shared.NextBytes(pattern);
+            int id = Write(range, pattern);
+            terminal.Print("Write", "ok, a random pattern");
+            FindClock(id, range, pattern, clock, ceiling);
+        }
+        finally
+        {
+            Restore(range, original, backup);
+        }
+    }
+
+    private int Write(Extent range, byte[] bytes)
+    {
+        using SpiFlash flash = open(_safeClock).Flash;
+        flash.Write(range.Start, bytes, 0, bytes.Length);
+        return flash.JedecId;
+    }
+
+    private void FindClock(int id, Extent range, byte[] pattern, int best, int ceiling)
+    {
+        if (best > _safeClock)
+        {
+            terminal.Print("Highest clock", $"not sought: the device cannot be set to {Numbers.Hertz(_safeClock)}");
+            return;
+        }
+
+        foreach (int wanted in s_megahertz.Select(step => step * 1_000_000).Where(step => step < ceiling).Append(ceiling).Where(step => step > _safeClock))
+        {
+            if (terminal.Interrupt.IsCancellationRequested)
+            {
+                throw new IOException($"Interrupted, with reads good up to {Numbers.Hertz(best)}. The range is restored.");
+            }
+
+            try
+            {
+                (SpiFlash flash, int clock) = open(wanted);
+                using (flash)
+                {
+                    // A device with coarse steps gives the same clock more than once.
+                    if (clock > best)
+                    {
+                        RequireStableId(flash, id);
+                        RequireReads(flash, range.Start, pattern);
+                        terminal.Print($"At {Numbers.Hertz(best = clock)}", "ok");
+                    }
+                }
+            }
+            catch (Exception e) when (e is IOException or TimeoutException or ArgumentException or NotSupportedException)
+            {
+                terminal.Print($"At {Numbers.Hertz(wanted)}", "fails: " + Tool.Describe(e));
+                break;
+            }
+        }
+
+        terminal.Print("Highest clock", $"{Numbers.Hertz(best)} reads reliably");
+    }
+
+    private void Restore(Extent range, byte[] original, string backup)
+    {
+        try
+        {
+            Write(range, original);
+        }
+        catch (Exception e)
+        {
+            throw new IOException(
+                $"{range} could not be restored. {Tool.Describe(e)} Then run 'wbflash write {backup} --offset {Numbers.Address(range.Start)}' to put its contents back.", e);
+        }
+
+        File.Delete(backup);
+        terminal.Print("Restore", "ok, verified");
+    }
+}

@@ -1,0 +1,63 @@
+using System.Net.Sockets;
+
+namespace WinbondFlash.Cli.Tests;
+
+public class ServeTests : ServeWorkspace
+{
+    [SkippableFact]
+    public Task The_chips_file_is_saved_after_each_client()
+    {
+        UseChip("W25Q40CL");
+        return Serve((port, log) =>
+        {
+            foreach (int seed in new[] { 1, 2 })
+            {
+                byte[] data = RandomBytes(5000, seed);
+                Run("write", Put("a.bin", data), "--device", $"serprog:127.0.0.1:{port}").Succeeds();
+                Assert.Contains("has left", log.ReadLine());
+                AssertChipHolds([.. data, .. Blank(Small - data.Length)]);
+            }
+        });
+    }
+
+    [SkippableTheory]
+    [InlineData(SigInt)]
+    [InlineData(SigTerm)]
+    public async Task A_signal_saves_what_a_client_that_is_still_there_has_begun(int signal)
+    {
+        UseChip("W25Q40CL");
+        NetworkStream client = null;
+        await Serve(
+            (port, _) =>
+            {
+                // Write Enable, then a Page Program that nobody waits for.
+                client = Served.Connect(port);
+                client.Write(Convert.FromHexString("1301000000000006" + "1306000000000002000000CAFE"));
+                client.ReadExactly(new byte[2]);
+            },
+            signal);
+        client.Dispose();
+        AssertChipHolds([0xCA, 0xFE, .. Blank(Small - 2)]);
+        Assert.Equal(["chip.bin"], FileNames());
+    }
+
+    [Fact]
+    public void Random_frames_leave_the_server_serving()
+    {
+        var chip = new SimulatedChip("W25Q256FV") { SkipWaits = true };
+        using var served = new Served(chip.CreateBus());
+        using (var bus = new SerprogBus(Served.Connect(served.Port)))
+        {
+            var random = new Random(1);
+            for (int i = 0; i < 3000; i++)
+            {
+                byte[] header = RandomBytes(random.Next(random.Next(2) == 0 ? 7 : 600), i);
+                int count = random.Next(2) * random.Next(600);
+                bus.Transfer(new() { Header = header, HeaderLength = header.Length, Data = new byte[count], Count = count, IsRead = true });
+            }
+        }
+
+        chip.PowerCycle();
+        Assert.Contains("EF4019", Run("info", "--device", served.Device).Succeeds().Output);
+    }
+}
