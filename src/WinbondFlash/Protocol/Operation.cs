@@ -10,6 +10,9 @@ namespace Iot.Device.WinbondFlash
         // An operation runs three times tSUS between suspends, so that a stream of reads cannot starve it.
         private const int LeastRun = 60;
 
+        // The datasheets ask only for tSUS, but the SFDP tables of JV chips ask for this much. An operation gets it once it is overdue.
+        private const int LeastRunWhenOverdue = 512;
+
         // A sleep is a 64th of the time so far, so a wait ends within 2% of when the chip does.
         private const int SleepShare = 64;
         private const int LongestSleep = 50_000;
@@ -68,6 +71,12 @@ namespace Iot.Device.WinbondFlash
             int status = link.Read(Opcode.ReadStatus1);
             if ((status & Bits.BUSY) == 0)
             {
+                if ((status & Bits.WEL) != 0)
+                {
+                    // A dropped instruction may leave the chip open to the next glitch.
+                    link.WriteDisable();
+                }
+
                 Delay = 0;
                 return IsRunning = false;
             }
@@ -115,9 +124,10 @@ namespace Iot.Device.WinbondFlash
         public void Suspend()
         {
             long ran = _link.Clock.Microseconds - _since;
-            if (IsRunning && ran < LeastRun)
+            int least = _ranBefore > 2L * _link.Part.Typical[(int)_work] ? LeastRunWhenOverdue : LeastRun;
+            if (IsRunning && ran < least)
             {
-                _link.Clock.Sleep(LeastRun - (int)ran);
+                _link.Clock.Sleep(least - (int)ran);
             }
 
             if (!Poll())
