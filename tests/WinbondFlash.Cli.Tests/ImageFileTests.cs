@@ -48,7 +48,7 @@ public class ImageFileTests
     [Theory]
     [InlineData("a.hex", "\r\n\r\n:04001000DEADBEEFB5\r\n:00000001FF", "a.hex, line 3: bad checksum")]
     [InlineData("a.hex", ":04001000DEADBEEFB4\n", "without an end record")]
-    [InlineData("a.hex", "", "without an end record")]
+    [InlineData("a.hex", "", "holds no data")]
     [InlineData("a.hex", ":00000001FF\n", "holds no data")]
     [InlineData("a.hex", ":04001000DEADBEEFB4\n:0100110000EE\n:00000001FF", "line 2: 00h for 0x000011 conflicts")]
     [InlineData("a.hex", ":020000040002F8\n:0100000000FF\n:00000001FF", "line 2: data at 0x020000 lies beyond the chip")]

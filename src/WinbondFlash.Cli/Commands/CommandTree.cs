@@ -28,6 +28,8 @@ internal static class CommandTree
             InfoCommands.Status,
             OtpCommands.Otp,
             SfdpCommand.Sfdp,
+            StoreCommands.Store,
+            LogCommands.Log,
             ServeCommand.Serve,
             SelfTestCommand.SelfTest,
         ],

@@ -93,7 +93,8 @@ internal sealed class ImageFile(string name, ImageFormat? format = null)
     {
         try
         {
-            if (!(Format == ImageFormat.Hex ? IntelHex.Read(lines, image, offset) : SRecord.Read(lines, image, offset)))
+            bool ended = Format == ImageFormat.Hex ? IntelHex.Read(lines, image, offset) : SRecord.Read(lines, image, offset);
+            if (!ended && image.Count > 0)
             {
                 throw new InvalidDataException("the file stops without an end record, so it may be cut short. Fetch or make it again.");
             }
@@ -105,7 +106,7 @@ internal sealed class ImageFile(string name, ImageFormat? format = null)
         }
         catch (InvalidDataException e)
         {
-            throw new InvalidDataException($"{name}, line {Math.Max(1, lines.Number)}: {e.Message}", e);
+            throw new InvalidDataException($"{name}, line {lines.Number}: {e.Message}", e);
         }
     }
 }

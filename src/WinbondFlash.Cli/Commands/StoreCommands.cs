@@ -1,0 +1,206 @@
+using System.Text.Json.Nodes;
+using Iot.Device.WinbondFlash.Storage;
+
+namespace WinbondFlash.Cli;
+
+/// <summary>'store format', 'put', 'get', 'list', 'check' and 'wear'. Only the first two mount for writing.</summary>
+internal static class StoreCommands
+{
+    private const int LargestBlock = 4096;
+
+    private static readonly Parameter s_blockSize = new("--block-size", "N", "The most bytes in a block, from 16 to 4096.", Required: true);
+    private static readonly Parameter s_blockCount = new("--block-count", "N", "The number of blocks.", Required: true);
+    private static readonly Parameter s_force = new("--force", null, "Format even though the region holds a store or other data, which is lost.");
+    private static readonly Parameter s_block = new("BLOCK", null, "The block's number, from 0.", Required: true);
+    private static readonly Parameter s_source = new("FILE", null, "The block's new bytes, or - for standard input.", Required: true);
+    private static readonly Parameter s_target = new("FILE", null, "Takes the block's bytes. Default: standard output.");
+
+    public static Verb Store { get; } = new("store", "Make, fill and inspect a block store, on a chip or in an image.")
+    {
+        Children =
+        [
+            new("format", "Make an empty store in a blank region.")
+            {
+                Takes = [s_blockSize, s_blockCount, s_force, .. RegionArguments.All],
+                Examples = ["store format --block-size 512 --block-count 256 --offset 256K --length 256K --device spi:0.0"],
+                Run = Format,
+            },
+            new("put", "Replace a block with a file's bytes.")
+            {
+                Takes = [s_block, s_source, .. RegionArguments.All],
+                Examples = ["store put 7 settings.json --device spi:0.0"],
+                Run = Put,
+            },
+            new("get", "Copy a block to a file.")
+            {
+                Takes = [s_block, s_target, .. RegionArguments.All],
+                Examples = ["store get 7 settings.json --image backup.bin"],
+                Run = Get,
+            },
+            Inspection("list", "List the blocks that are in use, with their lengths.", List),
+            Inspection("check", "Read every block and all bookkeeping, and report damage.", Check),
+            Inspection("wear", "Show the erase counts, with a heat map.", Wear),
+        ],
+    };
+
+    private static Verb Inspection(string name, string summary, Func<Invocation, BlockStore, FlashPartition, int> inspect) => new(name, summary)
+    {
+        Takes = [Parameter.Json, .. RegionArguments.All],
+        Examples = [$"store {name} --device spi:0.0", $"store {name} --image backup.bin --offset 256K --length 256K"],
+        Run = call => RegionArguments.Use(call, changes: false, region => inspect(call, BlockStore.Mount(region, readOnly: true), region)),
+    };
+
+    private static int Format(Invocation call)
+    {
+        (int size, int count) = (call.Number(s_blockSize)!.Value, call.Number(s_blockCount)!.Value);
+        call.Terminal.Print(RegionArguments.Use(call, changes: true, region =>
+        {
+            var range = new Extent(region.Start, region.Capacity);
+            if (!call.Flag(s_force) && Occupant(region) is { } occupant)
+            {
+                throw new FlashException($"{range} holds {occupant}, so nothing was changed. Add --force to give that up.");
+            }
+
+            BlockStore.Format(region, size, count);
+            return $"Formatted {range} for {Numbers.Count(count, "block")} of {size} bytes.";
+        }));
+        return Tool.Done;
+    }
+
+    private static string? Occupant(IFlashMemory region)
+    {
+        try
+        {
+            BlockStore.Mount(region, readOnly: true);
+            return "a store already";
+        }
+        catch (StorageException e)
+        {
+            return e.Error == StorageError.Blank ? null : "other data";
+        }
+    }
+
+    private static int Put(Invocation call)
+    {
+        int block = call.Number(s_block)!.Value;
+        string path = call.Text(s_source)!;
+        byte[] data = Files.ReadAll(call.Terminal, path, LargestBlock, "the largest block");
+        call.Terminal.Print(RegionArguments.Use(call, changes: true, region =>
+        {
+            // Mounting for writing may itself write, so mistakes are looked for first.
+            BlockStore geometry = BlockStore.Mount(region, readOnly: true);
+            if (block >= geometry.BlockCount || data.Length > geometry.BlockSize)
+            {
+                throw new ArgumentException(
+                    $"The store has blocks 0 to {geometry.BlockCount - 1}, of up to {geometry.BlockSize} bytes, so block {block} cannot take the {Numbers.Count(data.Length, "byte")} of {path}.");
+            }
+
+            BlockStore.Mount(region).Write(block, data, 0, data.Length);
+            return $"Stored {Numbers.Count(data.Length, "byte")} in block {block}.";
+        }));
+        return Tool.Done;
+    }
+
+    private static int Get(Invocation call)
+    {
+        int block = call.Number(s_block)!.Value;
+        return RegionArguments.Use(call, changes: false, region =>
+        {
+            byte[] bytes = new byte[LargestBlock];
+            if (!BlockStore.Mount(region, readOnly: true).TryRead(block, bytes, 0, out int count))
+            {
+                throw new FlashException($"Block {block} was never written, or is deleted. 'wbflash store list' shows those in use.");
+            }
+
+            call.WriteFile(call.Text(s_target) ?? Files.Standard, stream => stream.Write(bytes, 0, count));
+            return Tool.Done;
+        });
+    }
+
+    private static int List(Invocation call, BlockStore store, FlashPartition region)
+    {
+        // A length of null is a damaged block.
+        List<(int Block, int? Length)> used = [];
+        byte[] bytes = new byte[store.BlockSize];
+        for (int block = 0; block < store.BlockCount; block++)
+        {
+            call.Terminal.Interrupt.ThrowIfCancellationRequested();
+            try
+            {
+                if (store.TryRead(block, bytes, 0, out int count))
+                {
+                    used.Add((block, count));
+                }
+            }
+            catch (StorageException e) when (e.Error == StorageError.Damaged)
+            {
+                used.Add((block, null));
+            }
+        }
+
+        if (call.Flag(Parameter.Json))
+        {
+            call.Terminal.Print(new JsonObject
+            {
+                ["blockSize"] = store.BlockSize,
+                ["blockCount"] = store.BlockCount,
+                ["blocks"] = Json.Array(used, each => new JsonObject { ["block"] = each.Block, ["length"] = each.Length, ["damaged"] = each.Length is null }),
+            });
+        }
+        else
+        {
+            used.ForEach(each => call.Terminal.Print($"Block {each.Block}", each.Length is int length ? Numbers.Count(length, "byte") : "damaged"));
+            call.Terminal.Print($"{used.Count} of {store.BlockCount} blocks in use, of up to {store.BlockSize} bytes each.");
+        }
+
+        return used.Any(each => each.Length is null) ? Tool.Failed : Tool.Done;
+    }
+
+    private static int Check(Invocation call, BlockStore store, FlashPartition region)
+    {
+        CheckReport report = store.Check();
+        if (call.Flag(Parameter.Json))
+        {
+            call.Terminal.Print(new JsonObject
+            {
+                ["intactBlocks"] = report.IntactCount,
+                ["faults"] = report.DamageCount,
+                ["findings"] = Json.Array(report.Findings, finding => finding),
+            });
+        }
+        else
+        {
+            Array.ForEach(report.Findings, finding => call.Terminal.Print(finding));
+            call.Terminal.Print($"{Numbers.Count(report.IntactCount, "block")} intact, {Numbers.Count(report.DamageCount, "fault")}.");
+        }
+
+        return report.DamageCount == 0 ? Tool.Done : Tool.Failed;
+    }
+
+    private static int Wear(Invocation call, BlockStore store, FlashPartition region)
+    {
+        WearReport wear = store.GetWear();
+        Terminal terminal = call.Terminal;
+        if (call.Flag(Parameter.Json))
+        {
+            terminal.Print(new JsonObject
+            {
+                ["segmentSize"] = wear.SegmentSize,
+                ["leastErases"] = wear.LeastErases,
+                ["meanErases"] = wear.MeanErases,
+                ["mostErases"] = wear.MostErases,
+                ["lifeUsed"] = wear.LifeUsed,
+                ["eraseCounts"] = Json.Array(wear.EraseCounts, count => count),
+                ["retired"] = Json.Array(Enumerable.Range(0, wear.EraseCounts.Length).Where(wear.IsRetired), segment => segment),
+            });
+            return Tool.Done;
+        }
+
+        terminal.Print("Erases", $"least {wear.LeastErases}, mean {wear.MeanErases:0.#}, most {wear.MostErases}");
+        terminal.Print("Life used", $"{wear.LifeUsed * 100:0.###}% of {WearReport.RatedErases} erases");
+        terminal.Print("Retired", $"{wear.RetiredCount} of {wear.EraseCounts.Length} segments");
+        terminal.Print();
+        HeatMap.Draw(terminal, wear, region.Start);
+        return Tool.Done;
+    }
+}
