@@ -1,0 +1,88 @@
+using Iot.Device.WinbondFlash.Storage;
+
+namespace PiDataLogger;
+
+/// <summary>Copies the log to a CSV file that is not always there, such as one on a USB stick, and remembers how far it got.</summary>
+internal sealed class Forwarder(RecordLog log, BlockStore settings, string path)
+{
+    private const int PositionBlock = 0;
+
+    /// <summary>Sends what has not been sent. If the file cannot be written, the readings wait in the log.</summary>
+    public void CatchUp()
+    {
+        LogCursor cursor = log.ReadFrom(LoadPosition());
+        List<string> lines = ReadLines(cursor);
+        if (lines.Count == 0 || !TryAppend(lines))
+        {
+            return;
+        }
+
+        // The position is saved last: a power cut in between sends some readings twice, and loses none.
+        settings.Write(PositionBlock, BitConverter.GetBytes(cursor.Sequence), 0, sizeof(long));
+        if (cursor.Dropped > 0)
+        {
+            Console.Error.WriteLine($"The log was full, and dropped {cursor.Dropped} readings before they were forwarded.");
+        }
+    }
+
+    private static List<string> ReadLines(LogCursor cursor)
+    {
+        var lines = new List<string>();
+        byte[] record = new byte[Reading.Size];
+        while (true)
+        {
+            try
+            {
+                if (!cursor.TryRead(record, 0, out _))
+                {
+                    return lines;
+                }
+
+                lines.Add(Reading.FromBytes(record).ToCsv(cursor.Sequence - 1));
+            }
+            catch (StorageException e) when (e.Error == StorageError.Damaged)
+            {
+                // The cursor is past the damage, so one bad record does not hold back the rest.
+                Console.Error.WriteLine(e.Message);
+            }
+        }
+    }
+
+    private long LoadPosition()
+    {
+        byte[] block = new byte[settings.BlockSize];
+        long saved = settings.TryRead(PositionBlock, block, 0, out _) ? BitConverter.ToInt64(block) : 0;
+
+        // A position past the end belongs to an earlier log that was erased.
+        return saved <= log.NextSequence ? saved : 0;
+    }
+
+    private bool TryAppend(List<string> lines)
+    {
+        try
+        {
+            using var file = new FileStream(path, FileMode.OpenOrCreate);
+            using var writer = new StreamWriter(file);
+            if (file.Length == 0)
+            {
+                writer.WriteLine(Reading.CsvHeader);
+            }
+            else
+            {
+                // A power cut may have left half a line, which must not spoil the next one.
+                file.Seek(-1, SeekOrigin.End);
+                writer.Write(file.ReadByte() == '\n' ? "" : "\n");
+            }
+
+            lines.ForEach(writer.WriteLine);
+            writer.Flush();
+            file.Flush(flushToDisk: true);
+            return true;
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            Console.Error.WriteLine($"Readings waiting in the log: {lines.Count}. {e.Message}");
+            return false;
+        }
+    }
+}
