@@ -12,7 +12,7 @@ const int LogSize = 224 * 1024;
 
 var pi = new Option<bool>("--pi") { Description = "Use the chip on SPI0 CE0 and a BME280 at 76h on I2C1, not simulated ones." };
 var to = new Option<string>("--to") { Description = "The CSV file to forward to.", DefaultValueFactory = _ => "readings.csv" };
-var count = new Option<uint>("--count") { Description = "Stop after this many readings.", DefaultValueFactory = _ => uint.MaxValue };
+var count = new Option<uint?>("--count") { Description = "Stop after this many readings, and not only at Ctrl-C." };
 var interval = new Option<ushort>("--interval") { Description = "Seconds between readings.", DefaultValueFactory = _ => 10 };
 var image = new Option<string>("--image") { Description = "The file that keeps the simulated chip.", DefaultValueFactory = _ => "logger-chip.bin" };
 var command = new RootCommand("Logs a BME280 to flash, and forwards the log to a file whenever that can be written.") { pi, to, count, interval, image };
@@ -64,7 +64,7 @@ async Task Run(SpiFlash flash, Bme280 sensor, ParseResult options, CancellationT
     RecordLog log = RecordLog.Open(new FlashPartition(flash, SettingsSize, LogSize));
     var forwarder = new Forwarder(log, settings, options.GetRequiredValue(to));
 
-    for (uint left = options.GetValue(count); left > 0 && !stop.IsCancellationRequested; left--)
+    for (long left = options.GetValue(count) ?? long.MaxValue; left > 0 && !stop.IsCancellationRequested; left--)
     {
         var reading = Reading.Take(sensor);
         long sequence = log.Append(reading.ToBytes(), 0, Reading.Size);
