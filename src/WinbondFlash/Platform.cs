@@ -66,11 +66,12 @@ namespace Iot.Device.WinbondFlash
         }
     }
 
-    /// <summary>The firmware's CRC-32, for any part of any array.</summary>
+    /// <summary>The firmware's CRC-32, for any part of any array. One thread at a time may use an instance.</summary>
     internal sealed class Checksum
     {
         private const int PieceSize = 256;
 
+        private readonly Crc32 _crc = new Crc32();
         private byte[]? _piece;
 
         public uint Compute(byte[] data, int offset, int count)
@@ -80,22 +81,29 @@ namespace Iot.Device.WinbondFlash
                 return 0;
             }
 
-            if (offset <= short.MaxValue && count <= short.MaxValue)
+            _crc.Reset();
+            if (offset > short.MaxValue || count > short.MaxValue)
             {
-                return Crc32.HashToUInt32(new SpanByte(data, offset, count));
+                // The firmware cuts a span's start and length to 16 signed bits, and would read other memory.
+                _piece ??= new byte[PieceSize];
+                for (; count > 0; count -= PieceSize, offset += PieceSize)
+                {
+                    int length = count < PieceSize ? count : PieceSize;
+                    Array.Copy(data, offset, _piece, 0, length);
+                    _crc.Append(new SpanByte(_piece, 0, length));
+                }
+            }
+            else if (count == data.Length)
+            {
+                // This overload leaves one span as garbage, and the other two.
+                _crc.Append(data);
+            }
+            else
+            {
+                _crc.Append(new SpanByte(data, offset, count));
             }
 
-            // The firmware cuts a span's start and length to 16 signed bits, and would read other memory.
-            _piece ??= new byte[PieceSize];
-            var crc = new Crc32();
-            for (int done = 0; done < count; done += PieceSize)
-            {
-                int length = count - done < PieceSize ? count - done : PieceSize;
-                Array.Copy(data, offset + done, _piece, 0, length);
-                crc.Append(new SpanByte(_piece, 0, length));
-            }
-
-            return crc.GetCurrentHashAsUInt32();
+            return _crc.GetCurrentHashAsUInt32();
         }
     }
 #else

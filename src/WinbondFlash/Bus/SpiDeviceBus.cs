@@ -13,10 +13,12 @@ namespace Iot.Device.WinbondFlash
     public sealed class SpiDeviceBus : IFlashBus
     {
         private const int SmallestLimit = 16;
+        private const int ShortFrame = 22;
 #if NANOFRAMEWORK_1_0
         // Two buffers can grow to the limit, and an ESP32 has about 100 KB of heap: 1 KiB of data and its header.
         private const int DefaultLimit = 1032;
         private const int LargestLimit = 16384;
+        private const int JedecIdOpcode = 0x9F;
 #else
         private const int DefaultLimit = 4096;
         private const int LargestLimit = int.MaxValue;
@@ -26,8 +28,15 @@ namespace Iot.Device.WinbondFlash
         private readonly int _limit;
 
         // Frames pass through these, so no offset into a caller's array reaches the ESP32, which cuts it to 16 bits.
-        private byte[] _sent = new byte[SmallestLimit];
-        private byte[] _received = new byte[SmallestLimit];
+        private byte[] _sent = new byte[ShortFrame];
+        private byte[] _received = new byte[ShortFrame];
+#if NANOFRAMEWORK_1_0
+
+        // A call with spans leaves up to 192 bytes of garbage and one with ushort[] none, so short frames, above all the
+        // status polls, go as words. That overload takes whole arrays: here is a pair for each length. Null until proven.
+        private ushort[][]? _words;
+        private bool _wordsTried;
+#endif
 
         /// <summary>Takes over <paramref name="device"/>, and disposes it with the bus.</summary>
         /// <param name="device">A device in mode 0 or 3, with 8-bit words, most significant bit first, that drives /CS.</param>
@@ -82,7 +91,7 @@ namespace Iot.Device.WinbondFlash
                 throw new NotSupportedException("A SpiDevice has one lane.");
             }
 
-            if (length > _sent.Length || length < start)
+            if (length > _limit || length > _sent.Length || length < start)
             {
                 Grow(length);
             }
@@ -90,7 +99,7 @@ namespace Iot.Device.WinbondFlash
             Array.Copy(frame.Header, 0, _sent, 0, frame.HeaderLength);
             if (count > 0 && frame.IsRead)
             {
-                _device.TransferFullDuplex(new Bytes(_sent, 0, length), new Bytes(_received, 0, length));
+                Exchange(start, length);
                 Array.Copy(_received, start, frame.Data!, frame.Offset, count);
                 return;
             }
@@ -100,27 +109,11 @@ namespace Iot.Device.WinbondFlash
                 Array.Copy(frame.Data!, frame.Offset, _sent, start, count);
             }
 
-            _device.Write(new Bytes(_sent, 0, length));
+            Send(length);
         }
 
         /// <summary>Disposes the device.</summary>
         public void Dispose() => _device.Dispose();
-
-#if !NANOFRAMEWORK_1_0
-        internal static int ReadSpidevLimit(string path)
-        {
-            // The kernel rounds a transfer up to its DMA alignment, 128 bytes on arm64, before it compares with bufsiz.
-            const int Alignment = 128;
-            try
-            {
-                return !int.TryParse(File.ReadAllText(path), out int size) ? DefaultLimit : size < Alignment ? size : size / Alignment * Alignment;
-            }
-            catch (Exception e) when (e is IOException or UnauthorizedAccessException)
-            {
-                return DefaultLimit;
-            }
-        }
-#endif
 
         private static void Require(bool condition, string setting)
         {
@@ -139,5 +132,99 @@ namespace Iot.Device.WinbondFlash
             _received = new byte[size];
             _sent = new byte[size];
         }
+
+#if NANOFRAMEWORK_1_0
+        private void Send(int length)
+        {
+            if (length == 1)
+            {
+                _device.WriteByte(_sent[0]);
+            }
+            else if (_words != null && length <= ShortFrame && (length & 1) == 0)
+            {
+                _device.Write(Pack(length, length));
+            }
+            else
+            {
+                _device.Write(new Bytes(_sent, 0, length));
+            }
+        }
+
+        private void Exchange(int start, int length)
+        {
+            // One byte more does no harm in a read.
+            int even = (length + 1) & ~1;
+            if (_words != null && even <= ShortFrame && even <= _limit)
+            {
+                ushort[] reply = _words[even - 1] ??= new ushort[even >> 1];
+                _device.TransferFullDuplex(Pack(start, even), reply);
+                byte[] received = _received;
+                for (int at = start & ~1; at < even; at += 2)
+                {
+                    int word = reply[at >> 1];
+                    received[at] = (byte)word;
+                    received[at + 1] = (byte)(word >> 8);
+                }
+
+                return;
+            }
+
+            _device.TransferFullDuplex(new Bytes(_sent, 0, length), new Bytes(_received, 0, length));
+            if (!_wordsTried && length == 4 && _sent[0] == JedecIdOpcode && _received[2] != _received[3])
+            {
+                TryWords();
+            }
+        }
+
+        /// <summary>The array for a frame of <paramref name="length"/> bytes, of which the first <paramref name="count"/> matter.</summary>
+        private ushort[] Pack(int count, int length)
+        {
+            ushort[] words = _words![length - 2] ??= new ushort[length >> 1];
+            byte[] sent = _sent;
+            for (int at = 0; at < count; at += 2)
+            {
+                words[at >> 1] = (ushort)(sent[at] | (sent[at + 1] << 8));
+            }
+
+            return words;
+        }
+
+        /// <summary>
+        /// An ESP32 sends a word's low byte first, and other firmware need not. So the ID that was just read is asked for again,
+        /// with the opcode in both halves of the first word, and words are used only if it comes back in that order.
+        /// </summary>
+        private void TryWords()
+        {
+            _wordsTried = true;
+            ushort[] reply = new ushort[2];
+            try
+            {
+                _device.TransferFullDuplex(new ushort[] { JedecIdOpcode | (JedecIdOpcode << 8), 0 }, reply);
+                _words = reply[1] == (_received[2] | (_received[3] << 8)) ? new ushort[ShortFrame][] : null;
+            }
+            catch (Exception)
+            {
+                // This firmware has no words, and spans do the job. A fault of the bus itself shows in the next frame.
+            }
+        }
+#else
+        private void Send(int length) => _device.Write(new Bytes(_sent, 0, length));
+
+        private void Exchange(int start, int length) => _device.TransferFullDuplex(new Bytes(_sent, 0, length), new Bytes(_received, 0, length));
+
+        internal static int ReadSpidevLimit(string path)
+        {
+            // The kernel rounds a transfer up to its DMA alignment, 128 bytes on arm64, before it compares with bufsiz.
+            const int Alignment = 128;
+            try
+            {
+                return !int.TryParse(File.ReadAllText(path), out int size) ? DefaultLimit : size < Alignment ? size : size / Alignment * Alignment;
+            }
+            catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+            {
+                return DefaultLimit;
+            }
+        }
+#endif
     }
 }

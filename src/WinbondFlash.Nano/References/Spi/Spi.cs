@@ -43,7 +43,13 @@ namespace System.Device.Spi
 
         public static extern SpiDevice Create(SpiConnectionSettings settings);
 
+        public extern void WriteByte(byte value);
+
         public extern void Write(SpanByte buffer);
+
+        public extern void Write(ushort[] buffer);
+
+        public extern void TransferFullDuplex(ushort[] writeBuffer, ushort[] readBuffer);
 
         public extern void TransferFullDuplex(SpanByte writeBuffer, SpanByte readBuffer);
 

@@ -17,6 +17,8 @@ namespace nanoFramework.TestFramework
 
     public sealed class Assert
     {
+        public static extern void AreEqual(byte expected, byte actual, string message = "");
+
         public static extern void AreEqual(int expected, int actual, string message = "");
 
         public static extern void AreEqual(long expected, long actual, string message = "");
