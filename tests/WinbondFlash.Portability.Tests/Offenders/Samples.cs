@@ -1,0 +1,175 @@
+using System;
+using System.Threading;
+
+// Each outer class has the name of a rule, and each type inside it breaks that rule in one way.
+namespace Offenders
+{
+    public static class Generics
+    {
+        public class GenericClass<T>
+        {
+            public T Value;
+        }
+
+        public class GenericMethod
+        {
+            public static T Same<T>(T value) => value;
+        }
+
+        public class GenericDelegate
+        {
+            public static object Make() => new Func<int>(Harmless.One);
+        }
+    }
+
+    public static class RectangularArrays
+    {
+        public class AsField
+        {
+            public int[,] Cells;
+        }
+
+        public class AsValue
+        {
+            public static object Make() => new int[2, 2];
+        }
+    }
+
+    public static class LostSign
+    {
+        public class Shift
+        {
+            public static int Run(uint value) => (int)value >> 1;
+        }
+
+        public class Remainder
+        {
+            public static int Run(uint[] values) => (int)values[0] % 7;
+        }
+
+        public class Widening
+        {
+            public static long Run(uint value) => (int)value;
+        }
+
+        public class ToDouble
+        {
+            public static double Run(uint value) => (int)value;
+        }
+
+        public class FromUlong
+        {
+            public static long Run(ulong[] values) => (long)values[0] >> 1;
+        }
+
+        public class AfterArithmetic
+        {
+            public static long Run(byte value) => ((long)value - 32) % 7;
+        }
+
+        public class OnOneBranch
+        {
+            public static int Run(uint value, bool take) => (take ? (int)value : 1) >> 1;
+        }
+
+        public class AsArgument
+        {
+            public static int Run(uint value) => Halve((int)value);
+
+            private static int Halve(int value) => value >> 1;
+        }
+
+        public class AsResult
+        {
+            public static int Use(uint value) => Cast(value) >> 1;
+
+            private static int Cast(uint value) => (int)value;
+        }
+
+        public class ThroughOut
+        {
+            public static void Run(uint value, out int result) => result = (int)value;
+        }
+    }
+
+    public static class StaticOrder
+    {
+        public class Directly
+        {
+            public static readonly int Copy = Harmless.Table.Length;
+        }
+
+        public class ThroughACall
+        {
+            public static readonly int Copy = Harmless.FirstOfTable();
+        }
+    }
+
+    public static class Checked
+    {
+        public class Sum
+        {
+            public static int Run(int value) => checked(value + 1);
+        }
+
+        public class Narrowing
+        {
+            public static byte Run(int value) => checked((byte)value);
+        }
+    }
+
+    public static class HasFlag
+    {
+        public class SeveralBits
+        {
+            public static bool Run(Lines lines) => lines.HasFlag(Lines.Clock | Lines.Data);
+        }
+    }
+
+    public static class EnumText
+    {
+        public class Called
+        {
+            public static string Run(Lines lines) => lines.ToString();
+        }
+
+        public class Joined
+        {
+            public static string Run(Lines lines) => "Lines: " + lines;
+        }
+
+        public class Interpolated
+        {
+            public static string Run(Lines lines) => $"Lines: {lines}";
+        }
+    }
+
+    public static class Hiding
+    {
+        public class Plain : Harmless
+        {
+            public new int Size() => 2;
+        }
+
+        public class Virtual : Harmless
+        {
+            public new virtual int Size() => 2;
+        }
+    }
+
+    public static class InterfaceBodies
+    {
+        public interface IWithBody
+        {
+            int Size() => 1;
+        }
+    }
+
+    public static class SpinWait
+    {
+        public class Called
+        {
+            public static void Run() => Thread.SpinWait(100);
+        }
+    }
+}
