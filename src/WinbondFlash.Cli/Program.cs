@@ -2,10 +2,11 @@ using Spectre.Console;
 using WinbondFlash.Cli;
 
 using var interruption = new Interruption();
-return Tool.Run(args, new Terminal(Console.OpenStandardInput(), Console.OpenStandardOutput(), Console.Error)
+using var error = new ForgivingWriter(Console.Error);
+return Tool.Run(args, new Terminal(Console.OpenStandardInput(), Console.OpenStandardOutput(), error)
 {
     OutputScreen = Screen(Console.Out, Console.IsOutputRedirected),
-    ErrorScreen = Screen(Console.Error, Console.IsErrorRedirected),
+    ErrorScreen = Screen(error, Console.IsErrorRedirected),
     DefaultDevice = Environment.GetEnvironmentVariable("WBFLASH_DEVICE"),
     Interrupt = interruption.Token,
 });

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using Iot.Device.WinbondFlash.Storage;
 
 namespace WinbondFlash.Cli;
 
@@ -31,6 +32,8 @@ internal static class Tool
     {
         ArgumentException { ParamName: { } name } => e.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal),
         FlashIdException => e.Message + " To drive it as a part that you know it to match, give --part.",
+        StorageException { Error: StorageError.Blank } => "The region is blank. Check --offset and --length; 'wbflash store format' makes a store.",
+        StorageException { Error: StorageError.Foreign } => "The region holds another kind of data. Check --offset and --length, and whether it is a store or a log.",
         OperationCanceledException => "Interrupted. Nothing was changed.",
         UsageException or IOException or InvalidDataException or TimeoutException or NotSupportedException
             or UnauthorizedAccessException or ArgumentException or InvalidOperationException or FormatException => e.Message,

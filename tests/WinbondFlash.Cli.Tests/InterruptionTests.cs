@@ -1,3 +1,4 @@
+using System.IO.Pipes;
 using System.Text.RegularExpressions;
 
 namespace WinbondFlash.Cli.Tests;
@@ -59,6 +60,18 @@ public class InterruptionTests : Workspace
         SimulatedChip chip = SmallChip(_before);
         RunUntil(chip, () => chip.Memory.Erases > 0, "selftest", "--offset", "0", "--length", "4K").Fails(1, "Interrupted", "restored");
         AssertSame(_before, Contents(chip));
+    }
+
+    [Fact]
+    public void A_wait_for_standard_input_can_be_interrupted()
+    {
+        using var pipe = new AnonymousPipeServerStream();
+        using var idle = new AnonymousPipeClientStream(PipeDirection.In, pipe.ClientSafePipeHandle);
+        using var interrupt = new CancellationTokenSource(100);
+        var error = new StringWriter();
+        Assert.Equal(1, Tool.Run(["otp", "write", "1", "-"], new Terminal(idle, Stream.Null, error) { Interrupt = interrupt.Token }));
+        Assert.Contains("Interrupted", error.ToString());
+        pipe.WriteByte(0); // ends the abandoned read
     }
 
     private static int BytesDone(Outcome outcome) => int.Parse(Regex.Match(outcome.Error, @"after (\d+) of").Groups[1].Value);

@@ -1,7 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Iot.Device.WinbondFlash.Storage;
-using Spectre.Console;
 
 namespace WinbondFlash.Cli.Tests;
 
@@ -180,8 +179,8 @@ public class StorageCommandTests : Workspace
     private string OnTerminal(params string[] args)
     {
         var output = new MemoryStream();
-        IAnsiConsole screen = Screen(new StreamWriter(output) { AutoFlush = true });
-        Assert.Equal(0, Tool.Run(WithImage(args), new Terminal(Stream.Null, output, TextWriter.Null) { OutputScreen = screen }));
+        var writer = new StreamWriter(output) { AutoFlush = true };
+        Assert.Equal(0, Tool.Run(WithImage(args), new Terminal(Stream.Null, output, TextWriter.Null) { OutputScreen = Screen(writer) }));
         return Encoding.UTF8.GetString(output.ToArray());
     }
 }

@@ -17,7 +17,7 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
 
     public static Verb SelfTest { get; } = new(
         "selftest",
-        "Check the wiring: read the ID repeatedly, write a pattern to a range of up to 256K, find the highest clock (up to --clock) that reads it, and restore the range.")
+        "Check the wiring and find the highest good clock, up to --clock. The range is written, and then restored.")
     {
         Takes = [Parameter.RequiredOffset, Parameter.RequiredLength],
         Examples = ["selftest --offset 0x70000 --length 4K --device spi:0.0"],
@@ -106,16 +106,17 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
         }
 
         terminal.Interrupt.ThrowIfCancellationRequested();
-        string backup = Path.Combine(Path.GetTempPath(), $"wbflash-selftest-{Path.GetRandomFileName()}.bin");
+        string backup = Path.GetTempFileName();
         Files.Replace(backup, stream => stream.Write(original));
+        terminal.Print("Backup", $"{backup}, until the range is restored");
         try
         {
             // Blank flash reads the same as a broken wire, so the clocks are tried on a pattern.
             byte[] pattern = new byte[range.Length];
             Random.Shared.NextBytes(pattern);
-            int id = Write(range, pattern);
+            Write(range, pattern);
             terminal.Print("Write", "ok, a random pattern");
-            FindClock(id, range, pattern, clock, ceiling);
+            FindClock(flash.JedecId, range, pattern, clock, ceiling);
         }
         finally
         {
@@ -123,11 +124,10 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
         }
     }
 
-    private int Write(Extent range, byte[] bytes)
+    private void Write(Extent range, byte[] bytes)
     {
         using SpiFlash flash = open(_safeClock).Flash;
         flash.Write(range.Start, bytes, 0, bytes.Length);
-        return flash.JedecId;
     }
 
     private void FindClock(int id, Extent range, byte[] pattern, int best, int ceiling)
@@ -155,7 +155,8 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
                     {
                         RequireStableId(flash, id);
                         RequireReads(flash, range.Start, pattern);
-                        terminal.Print($"At {Numbers.Hertz(best = clock)}", "ok");
+                        terminal.Print($"At {Numbers.Hertz(clock)}", "ok");
+                        best = clock;
                     }
                 }
             }

@@ -7,7 +7,7 @@ internal static class Files
 
     public static bool IsStandardOutput(string path) => path is Standard or "/dev/stdout";
 
-    public static Stream Open(Terminal terminal, string path) => path == Standard ? terminal.Input : Open(path);
+    public static Stream Open(Terminal terminal, string path) => path == Standard ? terminal.OpenInput() : Open(path);
 
     public static FileStream Open(string path)
     {

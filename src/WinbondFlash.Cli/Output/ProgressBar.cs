@@ -20,13 +20,14 @@ internal static class ProgressBar
             .AutoClear(true)
             .Columns(
                 new TaskDescriptionColumn(),
-                new ProgressBarColumn { Width = 28 },
+                new ProgressBarColumn { Width = 20 },
                 new PercentageColumn(),
                 new TransferSpeedColumn(),
                 new RemainingTimeColumn())
             .Start(context =>
             {
                 ProgressTask task = context.AddTask(Markup.Escape(verb), maxValue: total);
+                using CancellationTokenRegistration stopping = terminal.Interrupt.Register(() => task.Description = "Stopping");
                 context.Refresh();
                 job(done =>
                 {

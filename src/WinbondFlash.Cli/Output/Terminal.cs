@@ -13,7 +13,7 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error)
     private static readonly JsonSerializerOptions s_indented = new() { WriteIndented = true };
 
     /// <summary>Standard input, for a file named "-".</summary>
-    public Stream Input => input;
+    public Stream OpenInput() => new InterruptibleInput(input, Interrupt);
 
     public TextWriter Text { get; } = new StreamWriter(output, leaveOpen: true) { AutoFlush = true };
 
