@@ -161,6 +161,13 @@ public class StorageCommandTests : Workspace
     }
 
     [Fact]
+    public void An_image_of_the_partition_alone_needs_no_offset()
+    {
+        BlockStore.Open(Region, 64, 100).Write(1, [42], 0, 1);
+        Assert.Equal([42], Run("store", "get", "1", "--image", Put("part.bin", Contents(_chip)[Origin..(Origin + Length)])).Succeeds().Bytes);
+    }
+
+    [Fact]
     public void An_image_that_is_missing_or_no_image_is_refused()
     {
         Run("store", "list", "--image", At("none.bin")).Fails(1, "no such file");

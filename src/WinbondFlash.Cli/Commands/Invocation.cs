@@ -37,11 +37,15 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal)
     {
         int start = Number(Parameter.Offset) ?? 0;
         int? length = Number(Parameter.Length);
-        return length == 0 ? throw new UsageException("--length must be at least 1.") : capacity =>
-            start < capacity && (length ?? 0) <= capacity - start
-                ? new Extent(start, length ?? (capacity - start))
-                : throw new ArgumentException(
-                    $"{(length is null ? Numbers.Address(start) : Numbers.Range(start, length.Value))} reaches outside the chip, which ends at {Numbers.Address(capacity - 1)}. Check --offset and --length.");
+        if (length == 0)
+        {
+            throw new UsageException("--length must be at least 1.");
+        }
+
+        string named = length is null ? Numbers.Address(start) : Numbers.Range(start, length.Value);
+        return capacity => start < capacity && (length ?? 0) <= capacity - start
+            ? new Extent(start, length ?? (capacity - start))
+            : throw new ArgumentException($"{named} reaches outside the chip, which ends at {Numbers.Address(capacity - 1)}. Check --offset and --length.");
     }
 
     /// <summary>Writes a result to a file that the user named, which must not be the one that holds the chip.</summary>

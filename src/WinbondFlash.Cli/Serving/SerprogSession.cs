@@ -17,41 +17,25 @@ internal sealed class SerprogSession(IFlashBus bus, Stream client)
     private readonly byte[] _reply = new byte[1 + Math.Min(bus.ReadLimit, LargestFrame)];
     private readonly FlashFrame _frame = new();
 
-    private enum Command : byte
-    {
-        Nop = 0x00,
-        QueryVersion = 0x01,
-        QueryCommands = 0x02,
-        QueryName = 0x03,
-        QuerySerialBuffer = 0x04,
-        QueryBusTypes = 0x05,
-        QueryWriteLimit = 0x08,
-        Sync = 0x10,
-        QueryReadLimit = 0x11,
-        SetBusType = 0x12,
-        SpiOperation = 0x13,
-        SetClock = 0x14,
-    }
-
     /// <summary>Answers one request. Returns false if the client has gone or stalled; a failure of the bus is thrown.</summary>
     public bool Answer()
     {
         try
         {
-            Send((Command)Receive(1) switch
+            Send((SerprogCommand)Receive(1) switch
             {
-                Command.Nop => [Ack],
-                Command.QueryVersion => Number(1, 2),
-                Command.QueryCommands => CommandMap(),
-                Command.QueryName => [Ack, .. "wbflash\0\0\0\0\0\0\0\0\0"u8],
-                Command.QuerySerialBuffer => Number(ushort.MaxValue, 2), // the protocol's way to say that the link has flow control
-                Command.QueryBusTypes => [Ack, SpiBusType],
-                Command.QueryWriteLimit => Number(_sent.Length - HeaderRoom, 3),
-                Command.QueryReadLimit => Number(_reply.Length - 1 - HeaderRoom, 3),
-                Command.Sync => [Nak, Ack],
-                Command.SetBusType => [(Receive(1) & SpiBusType) != 0 ? Ack : Nak],
-                Command.SetClock => Receive(4) != 0 ? Number(bus.ClockFrequency, 4) : [Nak], // the bus has one clock, so that is the nearest
-                Command.SpiOperation => Operate(Receive(3), Receive(3)),
+                SerprogCommand.Nop => [Ack],
+                SerprogCommand.QueryVersion => Number(1, 2),
+                SerprogCommand.QueryCommands => CommandMap(),
+                SerprogCommand.QueryName => [Ack, .. "wbflash\0\0\0\0\0\0\0\0\0"u8],
+                SerprogCommand.QuerySerialBuffer => Number(ushort.MaxValue, 2), // the protocol's way to say that the link has flow control
+                SerprogCommand.QueryBusTypes => [Ack, SpiBusType],
+                SerprogCommand.QueryWriteLimit => Number(_sent.Length - HeaderRoom, 3),
+                SerprogCommand.QueryReadLimit => Number(_reply.Length - 1 - HeaderRoom, 3),
+                SerprogCommand.Sync => [Nak, Ack],
+                SerprogCommand.SetBusType => [(Receive(1) & SpiBusType) != 0 ? Ack : Nak],
+                SerprogCommand.SetClock => Receive(4) != 0 ? Number(bus.ClockFrequency, 4) : [Nak], // the bus has one clock, so that is the nearest
+                SerprogCommand.SpiOperation => Operate(Receive(3), Receive(3)),
                 _ => [Nak],
             });
             return true;
@@ -72,7 +56,7 @@ internal sealed class SerprogSession(IFlashBus bus, Stream client)
     private static byte[] CommandMap()
     {
         byte[] reply = [Ack, .. new byte[32]];
-        foreach (Command command in Enum.GetValues<Command>())
+        foreach (SerprogCommand command in Enum.GetValues<SerprogCommand>().Except([SerprogCommand.SetPinDrivers]))
         {
             reply[1 + ((int)command / 8)] |= (byte)(1 << ((int)command % 8));
         }

@@ -5,21 +5,6 @@ using System.Net.Sockets;
 
 namespace Iot.Device.WinbondFlash
 {
-    /// <summary>The serprog commands that <see cref="SerprogBus"/> sends.</summary>
-    internal enum SerprogCommand : byte
-    {
-        QueryVersion = 0x01,
-        QueryCommands = 0x02,
-        QueryBusTypes = 0x05,
-        QueryWriteLimit = 0x08,
-        Sync = 0x10,
-        QueryReadLimit = 0x11,
-        SetBusType = 0x12,
-        SpiOperation = 0x13,
-        SetClock = 0x14,
-        SetPinDrivers = 0x15,
-    }
-
     /// <summary>Keeps requests to a serprog programmer and its replies in step, and turns every failure into an <see cref="IOException"/>.</summary>
     internal sealed class SerprogLink
     {
