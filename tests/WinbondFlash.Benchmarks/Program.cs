@@ -1,8 +1,12 @@
+using WinbondFlash.Benchmarks.Driver;
 using WinbondFlash.Benchmarks.Storage;
 
 // Each benchmark gets the arguments after its name, and returns false if it missed a target.
 var benchmarks = new Dictionary<string, Func<string[], bool>>
 {
+    ["driver"] = _ => DriverBenchmark.Run(),
+    ["update"] = _ => UpdateBenchmark.Run(),
+    ["allocations"] = _ => AllocationBenchmark.Run(),
     ["storage"] = _ => StorageBenchmark.Run(),
     ["cuts"] = ManyCuts.Run,
 };
