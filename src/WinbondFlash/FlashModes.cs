@@ -102,7 +102,7 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        /// <summary>Keeps the extended address register at this value between calls, which saves a few frames on each call to that 16 MiB.</summary>
+        /// <summary>Keeps the extended address register at this value between calls. The driver still reaches every address.</summary>
         public void WriteExtendedAddress(int value, int die = 0)
         {
             RequireExtendedAddress();
@@ -131,6 +131,7 @@ namespace Iot.Device.WinbondFlash
             {
                 _session.Scheduler.Pause(_session.DieAt(address / _session.Part.DieSize), address, 1, false);
                 _session.Reader.ReadWrapped(address, code, buffer, offset, count);
+                _session.Link.RequirePresent();
             }
         }
 

@@ -38,7 +38,7 @@ namespace Iot.Device.WinbondFlash
             Reader = new ArrayReader(Link, Modes);
             Status = new StatusWriter(Link);
             Guard = new ProtectionGuard(Link, Modes, Status);
-            Scheduler = new Scheduler(Link);
+            Scheduler = new Scheduler(Link, Modes);
             Pins = new ControlPins(options.Controller);
             try
             {
@@ -140,8 +140,9 @@ namespace Iot.Device.WinbondFlash
                 {
                     // Modes can change only while a die is idle: before its work goes on, or after that has ended.
                     Modes.Park(false);
-                    if (Scheduler.Release())
+                    if (Link.Dies[0].Background != null || Link.Dies[Part.DieCount - 1].Background != null)
                     {
+                        Scheduler.Poll();
                         Modes.Park(false);
                     }
                 }
@@ -153,22 +154,23 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        /// <summary>One turn of waiting for background work, which sleeps outside the lock. Returns whether any is left.</summary>
-        public bool WaitOnce()
+        /// <summary>One turn for background work. To wait, it sleeps outside the lock. Returns whether any is left.</summary>
+        public bool Poll(bool wait)
         {
             int delay;
             using (Enter())
             {
-                Scheduler.RefuseIfHeld();
+                if (wait)
+                {
+                    Scheduler.RefuseIfHeld();
+                }
+
                 delay = Scheduler.Poll();
+                Scheduler.ReportLoss();
             }
 
-            if (delay > 0)
-            {
-                Link.Clock.Sleep(delay);
-            }
-
-            return delay >= 0;
+            Scheduler.Sleep(wait ? delay : 0);
+            return delay != Scheduler.Idle;
         }
 
         public int ReadStatus(Registers register, int index)
@@ -201,6 +203,7 @@ namespace Iot.Device.WinbondFlash
             using (Enter())
             {
                 Scheduler.FinishAll();
+                Scheduler.ReportLoss();
                 Modes.Park(true);
                 Link.Send(Opcode.PowerDown);
                 _asleep = true;
@@ -223,15 +226,22 @@ namespace Iot.Device.WinbondFlash
                 if (byPin)
                 {
                     Pins.PulseReset(Link.Clock);
+                    Link.Clock.Sleep(TRst);
                 }
                 else
                 {
-                    Link.Send(Opcode.EnableReset);
-                    Link.Send(Opcode.Reset);
+                    if (!healthy && Link.Lanes == 4)
+                    {
+                        // Whether it is stuck in QPI is not known, so it hears both forms.
+                        Link.InQpi = true;
+                        SendReset();
+                        Link.InQpi = false;
+                    }
+
+                    SendReset();
                 }
 
                 Link.Faulted = true;
-                Link.Clock.Sleep(TRst);
                 RequireId(Recovery.Greet(Link, FaultPatience));
 
                 // A reset clears WEL, which nothing since has touched.
@@ -269,8 +279,10 @@ namespace Iot.Device.WinbondFlash
                         Scheduler.Held = false;
                         Scheduler.FinishAll();
                         Modes.Park(true);
-                        Scheduler.ReportLoss();
                     }
+
+                    faulted = false;
+                    Scheduler.ReportLoss();
                 }
                 catch
                 {
@@ -320,6 +332,13 @@ namespace Iot.Device.WinbondFlash
             return this;
         }
 
+        private void SendReset()
+        {
+            Link.Send(Opcode.EnableReset);
+            Link.Send(Opcode.Reset);
+            Link.Clock.Sleep(TRst);
+        }
+
         private void RefuseReentry()
         {
             if (_inCall)
@@ -344,13 +363,19 @@ namespace Iot.Device.WinbondFlash
                 if (forgetModes)
                 {
                     Modes.QpiDummyClocks = die.RestingExtendedAddress = 0;
-                    die.RestingFourByte = Modes.PowerUpFourByte(die);
+                    die.RestingFourByte = die.PowerUpFourByte;
+                    die.Shadowed = Registers.None;
                 }
 
-                Link.Select(die);
-                Status.EnableQuadIfSafe();
+                if (patience == OpeningPatience)
+                {
+                    Link.Select(die);
+                    Status.EnableQuadIfSafe();
+                }
             }
 
+            // A volatile QE goes with the power, and QPI with it.
+            Modes.QpiDummyClocks = Link.CanUseQuad ? Modes.QpiDummyClocks : 0;
             Modes.Park(false);
             Link.Faulted = false;
         }

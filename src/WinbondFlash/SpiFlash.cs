@@ -91,44 +91,30 @@ namespace Iot.Device.WinbondFlash
         public void Program(int address, byte[] data, int offset, int count) => Program(address, data, offset, count, null);
 
         /// <summary>Programs, with progress and a way to stop.</summary>
-        public void Program(int address, byte[] data, int offset, int count, FlashProgressCallback? progress)
-        {
-            Check.Buffer(data, offset, count);
-            Array.Program(address, data, null, offset, count, progress, false);
-        }
+        public void Program(int address, byte[] data, int offset, int count, FlashProgressCallback? progress) =>
+            Array.Run(Change.Program, address, data, null, offset, count, progress);
 
         /// <inheritdoc/>
         /// <exception cref="FlashProtectedException">The range touches protected bytes. Nothing was changed.</exception>
-        public void Erase(int address, int length) => Array.Erase(address, length, null, false, false);
+        public void Erase(int address, int length) => Erase(address, length, null);
 
-        /// <summary>Erases, with progress and a way to stop between one erase instruction and the next.</summary>
-        public void Erase(int address, int length, FlashProgressCallback? progress) => Array.Erase(address, length, progress, false, false);
+        /// <summary>Erases, with progress and a way to stop after each block. For that it does without the chip erase instruction.</summary>
+        public void Erase(int address, int length, FlashProgressCallback? progress) =>
+            Array.Run(progress == null ? Change.Erase : Change.EraseByBlocks, address, null, null, 0, length, progress);
 
         /// <summary>Erases everything with the chip erase instruction, where the part has one. From 32 MiB on, <see cref="Erase(int, int)"/> is a little quicker.</summary>
         /// <exception cref="FlashProtectedException">Some byte is protected. Nothing was changed.</exception>
-        public void EraseChip() => Array.Erase(0, Capacity, null, false, Supports(FlashFeatures.ChipErase));
+        public void EraseChip() => Array.Run(Supports(FlashFeatures.ChipErase) ? Change.EraseChip : Change.Erase, 0, null, null, 0, Capacity, null);
 
         /// <summary>
         /// Makes the range equal to the data, and verifies it. It skips what is equal already, erases only where a bit must rise
-        /// or a larger erase is quicker, and keeps the bytes around the range. <b>It is not safe against power loss:</b> a cut can
+        /// or a larger erase is quicker, and keeps the bytes around the range. <b>It is not safe against power loss:</b> a cut or a loose wire can
         /// ruin the range, and the rest of its first and last sector. Keep what must survive in a block store.
         /// </summary>
         /// <exception cref="FlashProtectedException">The range touches protected bytes. Nothing was changed.</exception>
         /// <exception cref="FlashVerifyException">A byte did not take.</exception>
-        public void Write(int address, byte[] data, int offset, int count, FlashProgressCallback? progress = null)
-        {
-            Check.Buffer(data, offset, count);
-            Array.Write(address, data, null, offset, count, progress, null);
-        }
-
-        /// <summary>Compares as <see cref="Write"/> would, changes nothing, and tells what it would do.</summary>
-        public WritePlan PlanWrite(int address, byte[] data, int offset, int count, FlashProgressCallback? progress = null)
-        {
-            Check.Buffer(data, offset, count);
-            var plan = new WritePlan();
-            Array.Write(address, data, null, offset, count, progress, plan);
-            return plan;
-        }
+        public void Write(int address, byte[] data, int offset, int count, FlashProgressCallback? progress = null) =>
+            Array.Run(Change.Write, address, data, null, offset, count, progress);
 
         /// <summary>Compares the range with the data.</summary>
         /// <exception cref="FlashVerifyException">They differ. It holds the first address that does.</exception>
@@ -138,30 +124,20 @@ namespace Iot.Device.WinbondFlash
         /// Starts erasing whole sectors and returns at once. Reads and programs elsewhere suspend the erase for as long as they take;
         /// those inside it, and other changes to its die, wait for it. Each further block starts at the next call, such as <see cref="Poll"/>.
         /// </summary>
-        public void BeginErase(int address, int length) => Array.Erase(address, length, null, true, false);
+        public void BeginErase(int address, int length) => Array.Run(Change.BeginErase, address, null, null, 0, length, null);
 
         /// <summary>Starts programming in the background, a page for each later call. <paramref name="data"/> must stay as it is until the job is over.</summary>
-        public void BeginProgram(int address, byte[] data, int offset, int count)
-        {
-            Check.Buffer(data, offset, count);
-            Array.Program(address, data, null, offset, count, null, true);
-        }
+        public void BeginProgram(int address, byte[] data, int offset, int count) => Array.Run(Change.BeginProgram, address, data, null, offset, count, null);
 
         /// <summary>Moves background work on without waiting, and returns whether any is left.</summary>
         /// <exception cref="FlashException">Background work has failed, in this call or in an earlier one.</exception>
-        public bool Poll()
-        {
-            using (Session.Enter())
-            {
-                return Session.Scheduler.Poll() >= 0;
-            }
-        }
+        public bool Poll() => Session.Poll(false);
 
         /// <summary>Waits for background work. Other threads can use the chip meanwhile.</summary>
         /// <inheritdoc cref="Poll" path="/exception"/>
         public void WaitUntilIdle()
         {
-            while (Session.WaitOnce())
+            while (Session.Poll(true))
             {
             }
         }

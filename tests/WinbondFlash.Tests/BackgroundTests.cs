@@ -44,9 +44,9 @@ public class BackgroundTests
     public void An_overdue_erase_gets_longer_runs_between_reads()
     {
         using var rig = new Rig("W25Q80JV");
-        rig.Chip.TimeScale = 4;
+        rig.Chip.TimeScale = 8;
         rig.Flash.BeginErase(0, 4096);
-        rig.Chip.Clock.Sleep(100_000);
+        rig.Chip.Clock.Sleep(210_000);
         rig.Read(8192, 4);
         Assert.InRange(rig.Time(_ => rig.Read(8192, 4)), 512, 560);
     }
@@ -160,5 +160,23 @@ public class BackgroundTests
             }
         });
         Assert.InRange(Run(0) / Run((32 * MiB) - (length / 2)), 1.9, 2.05);
+    }
+
+    [Theory]
+    [InlineData("program")]
+    [InlineData("power down")]
+    [InlineData("dispose")]
+    public void A_failed_job_is_reported_to_what_depends_on_it_and_not_to_a_read_elsewhere(string call)
+    {
+        using var rig = new Rig("W25Q256FV", lanes: 4);
+        SpiFlash flash = rig.Flash;
+        flash.Modes.EnterQpi();
+        rig.Poke(4096, [0]);
+        flash.BeginErase(0, 8192);
+        rig.Filter = frame => frame.Header[0] != 0x20;
+        rig.Chip.Clock.Sleep(50_000);
+        rig.Read(20 * MiB, 4);
+        Action next = call switch { "program" => () => flash.Program(4096, [1], 0, 1), "power down" => flash.PowerDown, _ => flash.Dispose };
+        Assert.Contains("0x001000", Assert.Throws<FlashException>(next).Message);
     }
 }

@@ -123,6 +123,16 @@ public class DetectionTests
         Assert.Contains("1F8601", Assert.Throws<FlashIdException>(() => rig.Flash).Message);
     }
 
+    [Fact]
+    public void An_erase_opcode_that_serves_several_sizes_is_not_used()
+    {
+        byte[] table = SfdpTests.Table(0, 8 * MiB);
+        new byte[] { 13, 0xD8 }.CopyTo(table, 0x30 + 32);
+        using Rig rig = Pose("W25Q80JV", 0xBF2643, table);
+        rig.Flash.Erase(0, 64 * KiB);
+        Assert.Equal((16, 0), (rig.Count(0x20), rig.Count(0xD8)));
+    }
+
     private static Rig Pose(string part, int id, byte[] sfdp, int lanes = 1, byte[] without = null)
     {
         var rig = new Rig(part, lanes);

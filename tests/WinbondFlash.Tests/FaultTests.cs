@@ -179,4 +179,44 @@ public class FaultTests
         AssertSame(data, rig.Peek(21 * MiB, data.Length));
         Assert.True(rig.Die.IsQpi && rig.Die.IsFourByteMode);
     }
+
+    [Theory]
+    [InlineData("extended address")]
+    [InlineData("4-byte mode")]
+    [InlineData("continuous read")]
+    [InlineData("background erase")]
+    public void A_supply_dip_between_calls_never_sends_an_access_to_another_address(string mode)
+    {
+        using var rig = new Rig("W25Q256FV", lanes: 4) { ExpectViolations = true };
+        SpiFlash flash = rig.Flash;
+        byte[] low = rig.Poke(0, RandomBytes(256 * KiB));
+        Action set = mode switch
+        {
+            "extended address" => () => flash.Modes.WriteExtendedAddress(1),
+            "4-byte mode" => () => flash.Modes.SetFourByteMode(true),
+            "continuous read" => () => flash.Modes.ContinuousRead = true,
+            _ => () => flash.BeginErase(16 * MiB, 256 * KiB),
+        };
+        set();
+        rig.Read(0, 16);
+        rig.Chip.PowerCycle();
+        AssertSame(low.AsSpan(0x1100, 16), rig.Read(0x1100, 16));
+        rig.Chip.PowerCycle();
+        flash.WaitUntilIdle();
+        flash.Program((16 * MiB) + 0x23400, [1, 2], 0, 2);
+        AssertSame([1, 2], rig.Peek((16 * MiB) + 0x23400, 2));
+        AssertSame(low, rig.Peek(0, low.Length));
+    }
+
+    [Fact]
+    public void Reset_frees_a_chip_that_is_stuck_in_QPI()
+    {
+        using var rig = new Rig("W25Q256FV", lanes: 4) { ExpectViolations = true };
+        rig.Flash.Modes.EnterQpi();
+        rig.Chip.NeverFinishes = true;
+        Assert.Throws<TimeoutException>(() => rig.Flash.Erase(0, 4096));
+        Assert.Throws<TimeoutException>(() => rig.Read(0, 1));
+        rig.Flash.Reset();
+        Assert.False(rig.Die.IsBusy || rig.Die.IsQpi);
+    }
 }

@@ -243,5 +243,39 @@ public class ProtectionTests
         Assert.Equal(0, rig.Chip.Memory.Programs);
     }
 
+    [Theory]
+    [InlineData("W25Q40CL")]
+    [InlineData("W25Q80JV")]
+    public void A_volatile_change_is_never_stored_by_a_write_that_is_about_something_else(string part)
+    {
+        using var rig = new Rig(part);
+        rig.Flash.Protection.Protect(0, rig.Flash.Capacity - (64 * KiB));
+        rig.Flash.Protection.Clear(Persistence.Volatile);
+        Assert.Throws<InvalidOperationException>(() => rig.Flash.SecurityRegisters.LockPermanently(1));
+        rig.Chip.PowerCycle();
+        Assert.True(rig.Die.IsProtected(0));
+    }
+
+    [Fact]
+    public void Lock_down_clears_a_stored_SRP0_that_an_earlier_program_has_hidden()
+    {
+        using var rig = new Rig("W25Q256FV");
+        rig.Die.PresetStatusRegisters(0x80, 0, 0x60);
+        rig.Raw("50");
+        rig.Raw("01 00");
+        rig.Flash.Protection.LockDownPossiblyPermanently();
+        rig.Chip.PowerCycle();
+        Assert.Equal((0, 0), (rig.Die.StatusRegister1, rig.Die.StatusRegister2));
+    }
+
+    [Fact]
+    public void A_locked_second_die_stops_a_range_before_the_first_is_changed()
+    {
+        using var rig = new Rig("W25M512JV");
+        rig.Flash.Protection.LockDownPossiblyPermanently(die: 1);
+        Assert.Throws<FlashProtectedException>(() => rig.Flash.Protection.Protect(31 * MiB, 2 * MiB));
+        Assert.Equal(0, rig.Die.StatusRegister1);
+    }
+
     private static (int, int)[] Pairs(FlashRange[] ranges) => [.. ranges.Select(range => (range.Address, range.Length))];
 }

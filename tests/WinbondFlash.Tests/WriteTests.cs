@@ -190,4 +190,36 @@ public class WriteTests
         Assert.Throws<InvalidOperationException>(() => rig.Flash.Write(10, RandomBytes(65_000, 2), 0, 65_000, (done, _) => done == 0 || rig.Flash.Poll()));
         AssertSame(old.AsSpan(65_010), rig.Read(65_010, 526));
     }
+
+    [Fact]
+    public void A_page_of_neighbours_that_is_dropped_is_programmed_again()
+    {
+        using var rig = new Rig("W25Q80JV");
+        byte[] old = rig.Poke(0, Filled(4096, 0x33));
+        SpiFlash flash = rig.Flash;
+        int programs = 0;
+        rig.Filter = frame => frame.Header[0] != 0x02 || ++programs != 3;
+        flash.Write(4095, [0xCC], 0, 1);
+        AssertSame([.. old[1..], 0xCC], rig.Peek(0, 4096));
+    }
+
+    [Fact]
+    public void A_second_failure_while_winding_down_leaves_no_job_for_a_later_call()
+    {
+        using var rig = new Rig("W25M512JV");
+        const int Address = (32 * MiB) - (64 * KiB);
+        rig.Poke(Address, new byte[128 * KiB]);
+        rig.Chip.Memory.Faults.FailToProgram(Address + (20 * KiB), 0xFF);
+        Assert.Throws<FormatException>(() => rig.Flash.Write(Address, Filled(128 * KiB, 1), 0, 128 * KiB, (done, _) => done < 4096 ? true : throw new FormatException()));
+        long programs = rig.Chip.Memory.Programs;
+        rig.Flash.Program(0, [0], 0, 1);
+        Assert.Equal(programs + 1, rig.Chip.Memory.Programs);
+    }
+
+    [Fact]
+    public void An_erase_of_everything_can_be_stopped()
+    {
+        using var rig = new Rig("W25Q64BV");
+        Assert.Equal(MiB, Assert.Throws<FlashCanceledException>(() => rig.Flash.Erase(0, 8 * MiB, (done, _) => done < MiB - (64 * KiB))).BytesDone);
+    }
 }

@@ -36,7 +36,7 @@ namespace Iot.Device.WinbondFlash
                 flash,
                 _ =>
                 {
-                    while (flash.Session.WaitOnce())
+                    while (flash.Session.Poll(wait: true))
                     {
                         cancellationToken.ThrowIfCancellationRequested();
                     }

@@ -17,11 +17,11 @@ namespace Iot.Device.WinbondFlash
 
         /// <summary>Clears the bits that are 0 in <paramref name="data"/>.</summary>
         public static void Program(this SpiFlash flash, int address, ReadOnlySpan<byte> data, FlashProgressCallback? progress = null) =>
-            ProgramOrWrite(flash, address, data, progress, write: false);
+            ProgramOrWrite(flash, address, data, progress, Change.Program);
 
         /// <summary>Makes the range equal to <paramref name="data"/>, and verifies it. It is not safe against power loss.</summary>
         public static void Write(this SpiFlash flash, int address, ReadOnlySpan<byte> data, FlashProgressCallback? progress = null) =>
-            ProgramOrWrite(flash, address, data, progress, write: true);
+            ProgramOrWrite(flash, address, data, progress, Change.Write);
 
         private static void ReadOrVerify(SpiFlash flash, int address, Span<byte> buffer, ReadOnlySpan<byte> expected, FlashProgressCallback? progress)
         {
@@ -67,7 +67,7 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        private static unsafe void ProgramOrWrite(SpiFlash flash, int address, ReadOnlySpan<byte> data, FlashProgressCallback? progress, bool write)
+        private static unsafe void ProgramOrWrite(SpiFlash flash, int address, ReadOnlySpan<byte> data, FlashProgressCallback? progress, Change change)
         {
             ArgumentNullException.ThrowIfNull(flash);
             PinnedData pinned = PinnedData.Take();
@@ -77,14 +77,7 @@ namespace Iot.Device.WinbondFlash
                 {
                     pinned.Start = start;
                     pinned.Length = data.Length;
-                    if (write)
-                    {
-                        flash.Array.Write(address, null, pinned.Source, 0, data.Length, progress, null);
-                    }
-                    else
-                    {
-                        flash.Array.Program(address, null, pinned.Source, 0, data.Length, progress, false);
-                    }
+                    flash.Array.Run(change, address, null, pinned.Source, 0, data.Length, progress);
                 }
                 finally
                 {

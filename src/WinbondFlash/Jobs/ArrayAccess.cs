@@ -1,9 +1,21 @@
 namespace Iot.Device.WinbondFlash
 {
-    /// <summary>Turns a call on the array into work for each die that it touches. All dies are checked before any is changed.</summary>
-    internal sealed class ArrayAccess
+    /// <summary>The ways to change the array. Those without data come last.</summary>
+    internal enum Change
     {
-        private readonly Session _session;
+        Program,
+        BeginProgram,
+        Write,
+        Erase,
+        EraseByBlocks,
+        BeginErase,
+        EraseChip,
+    }
+
+    /// <summary>Turns a call on the array into work for each die that it touches. All dies are checked before any is changed.</summary>
+    internal class ArrayAccess
+    {
+        protected readonly Session _session;
         private readonly Link _link;
         private readonly Scheduler _scheduler;
 
@@ -20,7 +32,7 @@ namespace Iot.Device.WinbondFlash
             Check.Buffer(bytes, offset, count);
             _session.CheckRange(address, count);
             int most = verify ? Part.SectorSize : progress != null ? Part.BlockSize : count;
-            byte[] buffer = verify ? new byte[Min(count, most)] : bytes;
+            byte[] buffer = verify ? new byte[count < most ? count : most] : bytes;
             using (_session.Enter())
             {
                 for (int done = 0; done < count;)
@@ -36,6 +48,7 @@ namespace Iot.Device.WinbondFlash
                     length = length < die.End - at ? length : die.End - at;
                     int index = verify ? 0 : offset + done;
                     _scheduler.Pause(die, at, length, false);
+                    bool continued = _link.Continuing != Opcode.None;
                     _session.Reader.Read(at, buffer, index, length);
 
                     // A line that nobody drives reads as all ones or all zeros.
@@ -43,6 +56,11 @@ namespace Iot.Device.WinbondFlash
                     if ((last == 0 || last == Link.AllOnes) && (length == 1 || last == buffer[index + length - 2]))
                     {
                         _link.RequirePresent();
+                        if (continued)
+                        {
+                            // So does a chip that has lost power, and with it continuous read. This time the opcode is sent.
+                            _session.Reader.Read(at, buffer, index, length);
+                        }
                     }
 
                     if (verify)
@@ -60,21 +78,35 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        public void Program(int address, byte[]? data, DataSource? source, int offset, int count, FlashProgressCallback? progress, bool background)
+        /// <summary>Runs or starts a job on each die of the range. The data is in <paramref name="data"/> or comes from <paramref name="source"/>.</summary>
+        public void Run(Change change, int address, byte[]? data, DataSource? source, int offset, int count, FlashProgressCallback? progress)
         {
-            int end = address + count;
+            if (change >= Change.Erase)
+            {
+                Check.Sectors(address, count, _link.Part.Capacity, Part.SectorSize);
+            }
+            else if (source == null)
+            {
+                Check.Buffer(data!, offset, count);
+            }
+
             _session.CheckRange(address, count);
             using (_session.Enter())
             {
-                Admit(address, end, background, count <= Part.SectorSize);
-                foreach (Die die in _link.Dies)
+                for (int pass = 0; pass < 2; pass++)
                 {
-                    if (count > 0 && address < die.End && end > die.Start)
+                    foreach (Die die in _link.Dies)
                     {
-                        ProgramJob job = background ? new ProgramJob(_session) : die.SpareProgram ??= new ProgramJob(_session);
                         int start = address > die.Start ? address : die.Start;
-                        job.Aim(start, end < die.End ? end : die.End, data, source, offset + start - address);
-                        Assign(die, job, background);
+                        int end = address + count < die.End ? address + count : die.End;
+                        if (start < end && pass == 0)
+                        {
+                            Admit(change, die, start, end);
+                        }
+                        else if (start < end)
+                        {
+                            Assign(change, die, start, end).Aim(start, end, data, source, offset + start - address);
+                        }
                     }
                 }
 
@@ -82,93 +114,42 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        public void Erase(int address, int length, FlashProgressCallback? progress, bool background, bool byChipErase)
-        {
-            int end = address + length;
-            Check.Sectors(address, length, _link.Part.Capacity, Part.SectorSize);
-            _session.CheckRange(address, length);
-            using (_session.Enter())
-            {
-                Admit(address, end, true, false);
-                foreach (Die die in _link.Dies)
-                {
-                    if (length > 0 && address < die.End && end > die.Start)
-                    {
-                        EraseJob job = background ? new EraseJob(_session) : die.SpareErase ??= new EraseJob(_session);
-                        job.Aim(Max(address, die.Start), Min(end, die.End), null, null, 0);
-                        job.Largest = background ? Work.Block64Erase : Work.ChipErase;
-                        job.IsForced = byChipErase;
-                        Assign(die, job, background);
-                    }
-                }
+        protected virtual Job CreateWrite(int start, int end) => new WriteJob(_session, start, end);
 
-                _scheduler.Run(progress, length);
+        /// <summary>Readies the die and checks its protection. Only a program can run inside a suspended erase.</summary>
+        private void Admit(Change change, Die die, int start, int end)
+        {
+            if (change != Change.Program)
+            {
+                _scheduler.Finish(die);
             }
-        }
 
-        public void Write(int address, byte[]? data, DataSource? source, int offset, int count, FlashProgressCallback? progress, WritePlan? plan)
-        {
-            int end = address + count;
-            _session.CheckRange(address, count);
-            using (_session.Enter())
+            _scheduler.Pause(die, start, end - start, true);
+            _scheduler.ReportLoss();
+            if (change == Change.Program && end - start <= Part.SectorSize)
             {
-                Admit(address, end, true, false);
-                foreach (Die die in _link.Dies)
-                {
-                    if (count > 0 && address < die.End && end > die.Start)
-                    {
-                        int start = Max(address, die.Start);
-                        die.Foreground = new WriteJob(_session, die, start, Min(end, die.End), data, source, offset + start - address, plan);
-                    }
-                }
-
-                _scheduler.Run(progress, count);
-            }
-        }
-
-        private static int Min(int a, int b) => a < b ? a : b;
-
-        private static int Max(int a, int b) => a > b ? a : b;
-
-        private static void Assign(Die die, Job job, bool background)
-        {
-            if (background)
-            {
-                die.Background = job;
+                _session.Guard.AdmitQuickly(start, end);
             }
             else
             {
-                die.Foreground = job;
+                _session.Guard.Admit(start, end);
             }
         }
 
-        /// <summary>Readies each die and checks its protection. Only a program can run inside a suspended erase; all else needs the die <paramref name="alone"/>.</summary>
-        private void Admit(int address, int end, bool alone, bool quickly)
+        private Job Assign(Change change, Die die, int start, int end)
         {
-            foreach (Die die in _link.Dies)
+            _link.Select(die);
+            if (change == Change.Write)
             {
-                int start = address > die.Start ? address : die.Start;
-                int stop = end < die.End ? end : die.End;
-                if (start >= stop)
-                {
-                    continue;
-                }
-
-                if (alone)
-                {
-                    _scheduler.Finish(die);
-                }
-
-                _scheduler.Pause(die, start, stop - start, true);
-                if (quickly)
-                {
-                    _session.Guard.AdmitQuickly(start, stop);
-                }
-                else
-                {
-                    _session.Guard.Admit(start, stop);
-                }
+                return die.Foreground = CreateWrite(start, end);
             }
+
+            // The spares let foreground programs and erases allocate nothing.
+            return change == Change.Program ? die.Foreground = die.SpareProgram ??= new ProgramJob(_session)
+                : change == Change.BeginProgram ? die.Background = new ProgramJob(_session)
+                : change == Change.Erase ? die.Foreground = die.SpareErase ??= new EraseJob(_session, change)
+                : change == Change.BeginErase ? die.Background = new EraseJob(_session, change)
+                : die.Foreground = new EraseJob(_session, change);
         }
     }
 }

@@ -3,15 +3,12 @@ namespace Iot.Device.WinbondFlash
     /// <summary>Erases whole sectors with the quickest instructions that stay inside them.</summary>
     internal sealed class EraseJob : Job
     {
-        /// <summary>The largest erase to consider. A chip erase cannot be suspended, so background jobs stop at blocks.</summary>
-        public Work Largest;
+        private readonly Change _change;
 
-        /// <summary>The caller named <see cref="Largest"/>, so it is used even where smaller ones are quicker.</summary>
-        public bool IsForced;
-
-        public EraseJob(Session session)
+        public EraseJob(Session session, Change change)
             : base(session)
         {
+            _change = change;
         }
 
         public override bool Step(bool stop)
@@ -22,9 +19,20 @@ namespace Iot.Device.WinbondFlash
                 return false;
             }
 
-            Work erase = IsForced ? Largest : ErasePlanner.Next(_link.Part, address, End, Largest);
+            // A chip erase cannot be suspended, followed or stopped.
+            Work erase = _change == Change.EraseChip ? Work.ChipErase
+                : ErasePlanner.Next(_link.Part, address, End, _change == Change.Erase ? Work.ChipErase : Work.Block64Erase);
             Position = address + _link.Part.SizeOf(erase);
-            StartErase(erase, address);
+            if (StartErase(erase, address))
+            {
+                MustCheckPresence = true;
+            }
+            else
+            {
+                _session.Guard.Admit(address, Position);
+                Verify(address, null, 0, Position - address, new byte[Part.SectorSize]);
+            }
+
             return true;
         }
     }

@@ -21,7 +21,7 @@ namespace Iot.Device.WinbondFlash
         public bool IsPaused;
 
         /// <summary>An end of BUSY was taken as success, and a chip that has lost its wires may show the same.</summary>
-        public bool TrustedBusy;
+        public bool MustCheckPresence;
 
         protected readonly Session _session;
         protected readonly Link _link;
@@ -43,7 +43,7 @@ namespace Iot.Device.WinbondFlash
         {
             Start = Done = Position = start;
             End = end;
-            TrustedBusy = Operation.IsRunning = false;
+            MustCheckPresence = Operation.IsRunning = false;
             _source = source;
             _data = source == null ? data! : _staging ??= new byte[Part.SectorSize];
             _indexOfStart = index;
@@ -74,7 +74,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Returns whether the chip was seen to take it.</summary>
-        protected bool StartProgram(int address, byte[] data, int offset, int count)
+        protected virtual bool StartProgram(int address, byte[] data, int offset, int count)
         {
             Link link = _link;
             bool quad = link.Lanes == 4 && !link.InQpi && link.CanUseQuad;
@@ -89,9 +89,11 @@ namespace Iot.Device.WinbondFlash
             return Operation.Start(Work.PageProgram, address);
         }
 
-        protected void StartErase(Work erase, int address)
+        /// <summary>Returns whether the chip was seen to take it.</summary>
+        protected virtual bool StartErase(Work erase, int address)
         {
             Link link = _link;
+            _session.Modes.Recheck();
             if (erase == Work.ChipErase)
             {
                 link.WriteEnable();
@@ -106,23 +108,17 @@ namespace Iot.Device.WinbondFlash
             }
 
             link.Send();
-            if (Operation.Start(erase, address))
-            {
-                TrustedBusy = true;
-                return;
-            }
-
-            int length = link.Part.SizeOf(erase);
-            _session.Guard.Admit(address, address + length);
-            Verify(address, null, 0, length, new byte[Part.SectorSize]);
+            return Operation.Start(erase, address);
         }
 
-        protected void Verify(int address, byte[]? expected, int offset, int count, byte[] buffer)
+        protected virtual void Read(int address, byte[] buffer, int offset, int count) => _session.Reader.Read(address, buffer, offset, count);
+
+        protected virtual void Verify(int address, byte[]? expected, int offset, int count, byte[] buffer)
         {
             for (int done = 0; done < count; done += buffer.Length)
             {
                 int length = count - done < buffer.Length ? count - done : buffer.Length;
-                _session.Reader.Read(address + done, buffer, 0, length);
+                Read(address + done, buffer, 0, length);
                 try
                 {
                     Comparison.Require(address + done, expected, offset + done, buffer, length);

@@ -25,7 +25,7 @@ namespace Iot.Device.WinbondFlash
             Position = address + count;
             if (StartProgram(address, _data, offset, count))
             {
-                TrustedBusy = true;
+                MustCheckPresence = true;
             }
             else
             {
@@ -40,7 +40,7 @@ namespace Iot.Device.WinbondFlash
         {
             byte[] actual = _readBack ??= new byte[Part.PageSize];
             _checksum ??= new Checksum();
-            _session.Reader.Read(address, actual, 0, count);
+            Read(address, actual, 0, count);
 
             // The native CRC spares the interpreter a loop. A dead line reads all zeros, and would pass for those.
             if (_checksum.Compute(actual, 0, count) == _checksum.Compute(_data, offset, count) && (actual[0] | actual[count >> 1] | actual[count - 1]) != 0)

@@ -5,19 +5,24 @@ namespace Iot.Device.WinbondFlash
     /// <summary>Gives each die's jobs their turns on the bus. There is no thread: background jobs move on whenever the driver is called.</summary>
     internal sealed class Scheduler
     {
-        private const int Idle = int.MaxValue;
+        public const int Idle = int.MaxValue;
+
+        /// <summary>In place of a delay: a job is left, but sleeping would not bring it on.</summary>
+        private const int Standing = Idle - 1;
 
         private readonly Link _link;
+        private readonly ModeKeeper _modes;
 
         /// <summary>The caller has suspended background work, and only the caller resumes it.</summary>
         public bool Held;
 
-        /// <summary>Where a background job broke off inside a call that was about something else, or -1.</summary>
-        private int _lostAt = -1;
+        /// <summary>Why a background job broke off, kept for the next call that depends on it.</summary>
+        private string? _loss;
 
-        public Scheduler(Link link)
+        public Scheduler(Link link, ModeKeeper modes)
         {
             _link = link;
+            _modes = modes;
         }
 
         /// <summary>Runs each die's foreground job to its end.</summary>
@@ -30,9 +35,16 @@ namespace Iot.Device.WinbondFlash
             catch
             {
                 // The other die may be in mid-erase, with the bytes around the range held only in memory.
-                if (!_link.Faulted)
+                for (int i = 0; i < _link.Dies.Length && !_link.Faulted; i++)
                 {
-                    Run(null, total, true);
+                    try
+                    {
+                        Run(null, total, true);
+                    }
+                    catch
+                    {
+                        // Each failure ends one job, and the caller hears of the first.
+                    }
                 }
 
                 throw;
@@ -47,21 +59,22 @@ namespace Iot.Device.WinbondFlash
         {
             _link.Select(die);
             Job? job = die.Background;
-            if (job == null)
+            if (job != null)
             {
-                return;
+                bool overlaps = length > 0 && address <= ((job.End - 1) | (Part.SectorSize - 1)) && address + length > (job.Done & -Part.SectorSize);
+                if (overlaps || (toProgram && job is ProgramJob))
+                {
+                    Finish(die);
+                    ReportLoss();
+                }
+                else if (!job.IsPaused)
+                {
+                    job.Operation.Suspend();
+                    job.IsPaused = true;
+                }
             }
 
-            bool overlaps = length > 0 && address <= ((job.End - 1) | (Part.SectorSize - 1)) && address + length > (job.Done & -Part.SectorSize);
-            if (overlaps || (toProgram && job is ProgramJob))
-            {
-                Finish(die);
-            }
-            else if (!job.IsPaused)
-            {
-                job.Operation.Suspend();
-                job.IsPaused = true;
-            }
+            _modes.Recheck();
         }
 
         /// <summary>Selects the die and runs its background job to its end.</summary>
@@ -69,7 +82,8 @@ namespace Iot.Device.WinbondFlash
         {
             while (die.Background != null)
             {
-                Sleep(Advance(die));
+                RefuseIfHeld();
+                Sleep(PumpAll(die));
             }
 
             _link.Select(die);
@@ -83,42 +97,18 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        /// <summary>Lets background work go on at the end of a call. Returns whether there was any.</summary>
-        public bool Release()
+        /// <summary>Moves background work on, paused or not. Returns how long to sleep before the next poll, or <see cref="Idle"/> if none is left.</summary>
+        public int Poll()
         {
-            bool any = false;
             foreach (Die die in _link.Dies)
             {
                 if (die.Background != null && !Held)
                 {
-                    any = true;
-                    Pump(die);
+                    die.Background.IsPaused = false;
                 }
             }
 
-            return any;
-        }
-
-        /// <summary>Moves background work on. Returns how long to sleep before the next poll, or -1 if none is left.</summary>
-        public int Poll()
-        {
-            ReportLoss();
-            int delay = -1;
-            try
-            {
-                foreach (Die die in _link.Dies)
-                {
-                    int next = die.Background == null ? Idle : Held ? 0 : Pump(die);
-                    delay = next != Idle && (delay < 0 || next < delay) ? next : delay;
-                }
-            }
-            finally
-            {
-                // This caller asked, and has been told.
-                _lostAt = -1;
-            }
-
-            return delay;
+            return PumpAll(null);
         }
 
         public bool Hold()
@@ -146,18 +136,18 @@ namespace Iot.Device.WinbondFlash
             Held = false;
             foreach (Die die in _link.Dies)
             {
-                _lostAt = die.Background != null ? die.Background.Done : _lostAt;
-                die.Foreground = die.Background = null;
+                Lose(die, "Start it again.");
+                die.Foreground = null;
             }
         }
 
         public void ReportLoss()
         {
-            int address = _lostAt;
-            _lostAt = -1;
-            if (address >= 0)
+            string? loss = _loss;
+            _loss = null;
+            if (loss != null)
             {
-                throw new FlashException("A background job broke off at " + Check.Hex(address) + ". Start it again.");
+                throw new FlashException(loss);
             }
         }
 
@@ -182,9 +172,9 @@ namespace Iot.Device.WinbondFlash
                     Job? job = die.Foreground;
                     if (job == null)
                     {
-                        if (die.Background != null && !die.Background.IsPaused && !Held)
+                        if (die.Background != null)
                         {
-                            Pump(die);
+                            PumpAll(null);
                         }
 
                         continue;
@@ -205,7 +195,7 @@ namespace Iot.Device.WinbondFlash
                     finished += job.Done - job.Start;
                     start = job.Start < start ? job.Start : start;
                     firstGap = job.Done < job.End && job.Done < firstGap ? job.Done : firstGap;
-                    if (job.TrustedBusy)
+                    if (job.MustCheckPresence)
                     {
                         _link.RequirePresent();
                     }
@@ -225,25 +215,25 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        /// <summary>Moves one die's background job on, and the other's with it so that both stay busy.</summary>
-        private int Advance(Die die)
+        /// <summary>Gives a turn to each background job that is not standing aside, and to that of <paramref name="even"/> in any case.</summary>
+        private int PumpAll(Die? even)
         {
-            RefuseIfHeld();
-            foreach (Die other in _link.Dies)
+            int delay = Idle;
+            foreach (Die die in _link.Dies)
             {
-                if (other != die && other.Background != null && !other.Background.IsPaused)
+                if (die.Background != null)
                 {
-                    Pump(other);
+                    int next = Held || (die.Background.IsPaused && die != even) ? Standing : Pump(die, die.Background);
+                    delay = next < delay ? next : delay;
                 }
             }
 
-            return Pump(die);
+            return delay;
         }
 
         /// <summary>Returns how long to sleep before the next turn, or <see cref="Idle"/> once the job is over.</summary>
-        private int Pump(Die die)
+        private int Pump(Die die, Job job)
         {
-            Job job = die.Background!;
             Operation operation = job.Operation;
             try
             {
@@ -254,26 +244,44 @@ namespace Iot.Device.WinbondFlash
                     job.Position = job.Done;
                 }
 
-                if (operation.Poll() || job.Step(false))
+                if (!operation.Poll())
                 {
-                    return operation.Delay;
+                    _modes.Recheck();
+                    if (!job.Step(false))
+                    {
+                        _link.RequirePresent();
+                        die.Background = null;
+                        return Idle;
+                    }
                 }
 
-                die.Background = null;
-                _link.RequirePresent();
-                return Idle;
+                return operation.Delay;
             }
-            catch
+            catch (Exception e)
             {
-                die.Background = null;
-                _lostAt = job.Done;
-                throw;
+                // The present call may be about other bytes, and is not to blame unless the chip is gone.
+                Lose(die, e.Message);
+                if (_link.Faulted)
+                {
+                    throw;
+                }
+
+                return Idle;
             }
         }
 
-        private void Sleep(int delay)
+        private void Lose(Die die, string cause)
         {
-            if (delay > 0 && delay != Idle)
+            if (die.Background != null)
+            {
+                _loss ??= "A background job broke off at " + Check.Hex(die.Background.Done) + ". " + cause;
+                die.Background = null;
+            }
+        }
+
+        public void Sleep(int delay)
+        {
+            if (delay > 0 && delay < Standing)
             {
                 _link.Clock.Sleep(delay);
             }

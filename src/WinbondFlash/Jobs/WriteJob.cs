@@ -4,13 +4,13 @@ namespace Iot.Device.WinbondFlash
     /// Makes a range equal to the data: it surveys a block, then erases, programs and verifies sector by sector.
     /// It holds one sector to compare, the bytes around the range while their sectors are erased, and one number per surveyed sector.
     /// </summary>
-    internal sealed class WriteJob : Job
+    internal class WriteJob : Job
     {
         // New data nearly always needs a bit to rise within its first bytes, and then the rest of the sector need not be read.
         private const int Glance = 32;
 
-        private readonly ErasePlanner _planner;
-        private readonly WritePlan? _plan;
+        protected readonly ErasePlanner _planner;
+
         private readonly byte[] _buffer;
         private readonly int[] _sectors;
 
@@ -31,21 +31,18 @@ namespace Iot.Device.WinbondFlash
         private byte[]? _kept;
         private int _keptBefore;
         private int _restored;
+        private bool _retried;
 
-        private long _plannedTime;
-
-        /// <summary>With a <paramref name="plan"/>, the job only reads, and counts what it would do.</summary>
-        public WriteJob(Session session, Die die, int start, int end, byte[]? data, DataSource? source, int index, WritePlan? plan)
+        /// <summary>Call with the die selected.</summary>
+        public WriteJob(Session session, int start, int end)
             : base(session)
         {
-            Aim(start, end, data, source, index);
-            _plan = plan;
+            Die die = _link.Die;
             _planner = new ErasePlanner(_link.Part, _link.Frequency, _link.CanUseQuad ? 4 : 1, session.Reader.DataLanes);
-            _buffer = new byte[end - start < Part.SectorSize ? end - start : Part.SectorSize];
+            _buffer = new byte[end - start <= Part.PageSize ? Part.PageSize : Part.SectorSize];
             _weighing = ErasePlanner.ChipEraseCanPay(_link.Part) && start < die.Start + Part.SectorSize && end > die.End - Part.SectorSize;
             _sectors = new int[(_weighing ? _link.Part.DieSize : Part.BlockSize) / Part.SectorSize];
             _surveyedEnd = start & -Part.BlockSize;
-            TrustedBusy = true;
         }
 
         public override bool Step(bool stop)
@@ -99,6 +96,9 @@ namespace Iot.Device.WinbondFlash
         {
             int block = _surveyedEnd;
             _surveyedEnd += Part.BlockSize;
+
+            // What the survey reads decides that there is nothing to do, and a missing chip reads as blank or as zeros.
+            MustCheckPresence = true;
             for (int sector = block; sector < _surveyedEnd; sector += Part.SectorSize)
             {
                 int start = sector > Start ? sector : Start;
@@ -111,7 +111,7 @@ namespace Iot.Device.WinbondFlash
                 Part part = _link.Part;
                 int blocksLeft = (_link.Die.End - _surveyedEnd) / Part.BlockSize;
                 _saved += _planner.SavedByChipErase(_sectors, IndexOf(block));
-                _weighing = _saved + (blocksLeft * part.Typical[(int)Work.Block64Erase]) > part.Typical[(int)Work.ChipErase];
+                _weighing = _saved + (blocksLeft * part.Times[(int)Work.Block64Erase]) > part.Times[(int)Work.ChipErase];
                 if (_weighing && blocksLeft == 0)
                 {
                     _weighing = false;
@@ -182,14 +182,7 @@ namespace Iot.Device.WinbondFlash
                 CheckKept(_kept);
             }
 
-            if (_plan == null)
-            {
-                StartErase(erase, address);
-            }
-            else
-            {
-                Count(erase, _link.Part.Typical[(int)erase]);
-            }
+            StartErase(erase, address);
         }
 
         /// <summary>The neighbours go back first, so that they are at risk for as short a time as can be.</summary>
@@ -197,8 +190,23 @@ namespace Iot.Device.WinbondFlash
         {
             if (_restored == kept.Length)
             {
-                _kept = null;
-                CheckKept(kept);
+                try
+                {
+                    CheckKept(kept);
+                    _kept = null;
+                }
+                catch (FlashVerifyException)
+                {
+                    // They exist nowhere else, so they get a second try.
+                    if (_retried)
+                    {
+                        throw;
+                    }
+
+                    _retried = true;
+                    _restored = 0;
+                }
+
                 return;
             }
 
@@ -207,7 +215,7 @@ namespace Iot.Device.WinbondFlash
             int count = ProgramLength(address, before ? Start : _erasedEnd);
             if (!Comparison.IsBlank(kept, _restored, count))
             {
-                Program(address, kept, _restored, count);
+                StartProgram(address, kept, _restored, count);
             }
 
             _restored += count;
@@ -215,9 +223,8 @@ namespace Iot.Device.WinbondFlash
 
         private void CheckKept(byte[] kept)
         {
-            var buffer = _buffer.Length < Part.PageSize ? new byte[Part.PageSize] : _buffer;
-            ReadBack(Start - _keptBefore, kept, 0, _keptBefore, buffer);
-            ReadBack(End, kept, _keptBefore, kept.Length - _keptBefore, buffer);
+            Verify(Start - _keptBefore, kept, 0, _keptBefore, _buffer);
+            Verify(End, kept, _keptBefore, kept.Length - _keptBefore, _buffer);
         }
 
         private void FillSector()
@@ -227,7 +234,7 @@ namespace Iot.Device.WinbondFlash
                 if ((_pages & PageBit(Position)) != 0)
                 {
                     int count = ProgramLength(Position, _sectorEnd);
-                    Program(Position, _data, _offset + Position - Done, count);
+                    StartProgram(Position, _data, _offset + Position - Done, count);
                     Position += count;
                     return;
                 }
@@ -235,53 +242,10 @@ namespace Iot.Device.WinbondFlash
 
             if (_pages != 0 || Done < _erasedEnd)
             {
-                ReadBack(Done, _data, _offset, _sectorEnd - Done, _buffer);
+                Verify(Done, _data, _offset, _sectorEnd - Done, _buffer);
             }
 
             Done = _sectorEnd;
-        }
-
-        private void Program(int address, byte[] data, int offset, int count)
-        {
-            if (_plan == null)
-            {
-                StartProgram(address, data, offset, count);
-            }
-            else
-            {
-                Count(Work.PageProgram, _planner.PageTime);
-            }
-        }
-
-        private void Read(int address, byte[] buffer, int offset, int count)
-        {
-            _session.Reader.Read(address, buffer, offset, count);
-            CountRead(count);
-        }
-
-        private void ReadBack(int address, byte[] expected, int offset, int count, byte[] buffer)
-        {
-            if (_plan == null)
-            {
-                Verify(address, expected, offset, count, buffer);
-            }
-
-            CountRead(count);
-        }
-
-        private void CountRead(int count)
-        {
-            if (_plan != null)
-            {
-                _plan.ReadTime += count * _planner.SectorReadTime / Part.SectorSize;
-            }
-        }
-
-        private void Count(Work work, long time)
-        {
-            _plan!.Counts[(int)work]++;
-            _plannedTime += time;
-            _plan.BusiestDieTime = _plannedTime > _plan.BusiestDieTime ? _plannedTime : _plan.BusiestDieTime;
         }
     }
 }

@@ -65,7 +65,7 @@ namespace Iot.Device.WinbondFlash
             if (isW25X)
             {
                 Part plain = PartTable.Guess(name, id, size, PartTable.EveryW25X, Traits.None);
-                plain.Typical[(int)Work.Block32Erase] = 0;
+                plain.Times[(int)Work.Block32Erase] = 0;
                 return plain;
             }
 
@@ -116,7 +116,7 @@ namespace Iot.Device.WinbondFlash
                         "SFDP chip " + id.ToString("X6"), id, table.Capacity,
                         FlashFeatures.Sfdp | (table.HasStandardDualOutput ? FlashFeatures.DualOutput : FlashFeatures.None),
                         table.IsAlwaysFourByte ? Traits.AlwaysFourByte : Traits.None);
-                    part.Typical[(int)Work.ChipErase] = 0;
+                    part.Times[(int)Work.ChipErase] = 0;
                     KeepErase(part, table, Work.Block32Erase, Opcode.Block32Erase);
                     KeepErase(part, table, Work.Block64Erase, Opcode.Block64Erase);
                     return part;
@@ -132,9 +132,13 @@ namespace Iot.Device.WinbondFlash
 
         private static void KeepErase(Part part, SfdpTable table, Work erase, Opcode opcode)
         {
-            if (table.GetEraseOpcode(part.SizeOf(erase)) != (int)opcode)
+            // Chips with uneven blocks list one opcode for several sizes, and erase less than we would think.
+            for (int size = Part.SectorSize; size <= Part.BlockSize; size *= 2)
             {
-                part.Typical[(int)erase] = 0;
+                if (table.GetEraseOpcode(size) == (int)opcode != (size == part.SizeOf(erase)))
+                {
+                    part.Times[(int)erase] = 0;
+                }
             }
         }
     }

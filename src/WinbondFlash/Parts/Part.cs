@@ -21,6 +21,7 @@ namespace Iot.Device.WinbondFlash
         public const int BlockSize = 65536;
         public const int ThreeByteReach = 1 << 24;
         public const int Megahertz = 1_000_000;
+        public const int Longest = (int)Work.StatusWrite + 1;
 
         public string Name;
         public int JedecId;
@@ -35,22 +36,20 @@ namespace Iot.Device.WinbondFlash
         public int MaxClock = 104 * Megahertz;
         public int OctalWordClock = int.MaxValue;
 
-        /// <summary>Microseconds by <see cref="Work"/>. A typical time of 0 marks an erase that the part lacks.</summary>
-        public int[] Typical;
-        public int[] Longest;
+        /// <summary>Typical microseconds by <see cref="Work"/>, then from <see cref="Longest"/> on the maximum. A typical time of 0 marks an erase that the part lacks.</summary>
+        public int[] Times;
 
         /// <summary>A bit for each value of SEC and BP2..0 that the datasheet leaves undefined.</summary>
         public int UndefinedProtection;
 
-        public Part(string name, int jedecId, int dieSize, FlashFeatures features, Traits traits, int[] typical, int[] longest)
+        public Part(string name, int jedecId, int dieSize, FlashFeatures features, Traits traits, int[] times)
         {
             Name = name;
             JedecId = jedecId;
             DieSize = dieSize;
             Features = features;
             Traits = traits;
-            Typical = typical;
-            Longest = longest;
+            Times = times;
         }
 
         public int Capacity => DieSize * DieCount;

@@ -1,3 +1,5 @@
+using System;
+
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>The five parts whose datasheets the driver follows, and what their relatives share with them.</summary>
@@ -30,20 +32,29 @@ namespace Iot.Device.WinbondFlash
         private const int Ms = 1000;
         private const int S = 1000 * Ms;
 
-        /// <summary>The row for one of the five IDs, or null. The times are tSE, tBE1, tBE2, tCE, tPP and tW.</summary>
+        // tSE, tBE1, tBE2, tCE, tPP and tW: typical, then maximum. One table, as each costs room on nanoFramework.
+        private static readonly int[] Times =
+        {
+            30 * Ms, 120 * Ms, 150 * Ms, 1 * S, 400, 10 * Ms, 300 * Ms, 800 * Ms, 1000 * Ms, 4 * S, 800, 15 * Ms, // W25Q40CL
+            45 * Ms, 120 * Ms, 150 * Ms, 2 * S, 400, 10 * Ms, 400 * Ms, 1600 * Ms, 2000 * Ms, 10 * S, 3 * Ms, 15 * Ms, // W25Q80JV
+            30 * Ms, 120 * Ms, 150 * Ms, 15 * S, 700, 10 * Ms, 400 * Ms, 800 * Ms, 1000 * Ms, 30 * S, 3 * Ms, 15 * Ms, // W25Q64BV
+            45 * Ms, 120 * Ms, 150 * Ms, 80 * S, 700, 10 * Ms, 400 * Ms, 1600 * Ms, 2000 * Ms, 400 * S, 3 * Ms, 15 * Ms, // W25Q256FV
+            50 * Ms, 120 * Ms, 150 * Ms, 80 * S, 700, 10 * Ms, 400 * Ms, 1600 * Ms, 2000 * Ms, 400 * S, 3 * Ms, 15 * Ms, // W25M512JV
+            45 * Ms, 120 * Ms, 150 * Ms, 0, 700, 10 * Ms, 2 * S, 3 * S, 4 * S, 0, 10 * Ms, 100 * Ms, // any other; its tCE follows from its size
+        };
+
+        /// <summary>The row for one of the five IDs, or null.</summary>
         public static Part? Find(int jedecId) => jedecId switch
         {
             W25Q40CL => new Part(
                 "W25Q40CL", jedecId, 512 << 10,
                 SinceCL | FlashFeatures.ContinuousRead | FlashFeatures.HardwareProtection,
                 TraitsOfCL | Traits.LockBit0,
-                new[] { 30 * Ms, 120 * Ms, 150 * Ms, 1 * S, 400, 10 * Ms },
-                new[] { 300 * Ms, 800 * Ms, 1000 * Ms, 4 * S, 800, 15 * Ms }),
+                TimesOf(0)),
 
             W25Q80JV => new Part(
                 "W25Q80JV", jedecId, 1 << 20, SinceJV, TraitsOfJV,
-                new[] { 45 * Ms, 120 * Ms, 150 * Ms, 2 * S, 400, 10 * Ms },
-                new[] { 400 * Ms, 1600 * Ms, 2000 * Ms, 10 * S, 3 * Ms, 15 * Ms })
+                TimesOf(1))
             {
                 MaxClock = 133 * Part.Megahertz,
                 UndefinedProtection = Undefined5And6,
@@ -53,8 +64,7 @@ namespace Iot.Device.WinbondFlash
                 "W25Q64BV", jedecId, 8 << 20,
                 EveryW25Q | FlashFeatures.OctalWordRead | FlashFeatures.ContinuousRead | FlashFeatures.HardwareProtection | FlashFeatures.EraseSuspend,
                 TraitsOfBV,
-                new[] { 30 * Ms, 120 * Ms, 150 * Ms, 15 * S, 700, 10 * Ms },
-                new[] { 400 * Ms, 800 * Ms, 1000 * Ms, 30 * S, 3 * Ms, 15 * Ms })
+                TimesOf(2))
             {
                 ReadDataClock = 33 * Part.Megahertz,
                 OctalWordClock = 50 * Part.Megahertz,
@@ -67,15 +77,13 @@ namespace Iot.Device.WinbondFlash
                 SinceJV | AboveThreeBytes | FlashFeatures.WordRead | FlashFeatures.OctalWordRead | FlashFeatures.Qpi
                     | FlashFeatures.ContinuousRead | FlashFeatures.HardwareProtection,
                 TraitsOfJV | Traits.HoldResetBit | Traits.FourByteReads,
-                new[] { 45 * Ms, 120 * Ms, 150 * Ms, 80 * S, 700, 10 * Ms },
-                new[] { 400 * Ms, 1600 * Ms, 2000 * Ms, 400 * S, 3 * Ms, 15 * Ms }),
+                TimesOf(3)),
 
             W25M512JV => new Part(
                 "W25M512JV", jedecId, 32 << 20,
                 (SinceJV | AboveThreeBytes) & ~FlashFeatures.PowerDown,
                 (TraitsOfJV | Traits.FourByteReads | Traits.FourByteWrites) & ~Traits.QuadEnableBit,
-                new[] { 50 * Ms, 120 * Ms, 150 * Ms, 80 * S, 700, 10 * Ms },
-                new[] { 400 * Ms, 1600 * Ms, 2000 * Ms, 400 * S, 3 * Ms, 15 * Ms })
+                TimesOf(4))
             {
                 DieCount = 2,
             },
@@ -87,16 +95,25 @@ namespace Iot.Device.WinbondFlash
         public static Part Guess(string name, int jedecId, int size, FlashFeatures features, Traits traits)
         {
             int blocks = size > 64 << 20 ? 0 : size / Part.BlockSize;
+            int[] times = TimesOf(5);
+            times[(int)Work.ChipErase] = blocks * 160 * Ms;
+            times[(int)Work.ChipErase + Part.Longest] = (blocks + 8) * S;
             return new Part(
                 name, jedecId, size, blocks == 0 ? features & ~FlashFeatures.ChipErase : features,
                 size > Part.ThreeByteReach ? traits | Traits.ProbeExtendedAddress : traits,
-                new[] { 45 * Ms, 120 * Ms, 150 * Ms, blocks * 160 * Ms, 700, 10 * Ms },
-                new[] { 2 * S, 3 * S, 4 * S, (blocks + 8) * S, 10 * Ms, 100 * Ms })
+                times)
             {
                 HasDatasheet = false,
                 ReadDataClock = 33 * Part.Megahertz,
                 UndefinedProtection = size > 1 << 20 ? UndefinedWithSec6 : Undefined5And6,
             };
+        }
+
+        private static int[] TimesOf(int row)
+        {
+            var times = new int[2 * Part.Longest];
+            Array.Copy(Times, row * times.Length, times, 0, times.Length);
+            return times;
         }
     }
 }

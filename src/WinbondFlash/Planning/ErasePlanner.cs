@@ -30,7 +30,7 @@ namespace Iot.Device.WinbondFlash
         {
             const long BitMicroseconds = 8L * Part.Megahertz;
             _part = part;
-            PageTime = part.Typical[(int)Work.PageProgram] + (((Part.PageSize / programLanes) + 7) * BitMicroseconds / frequency);
+            PageTime = part.Times[(int)Work.PageProgram] + (((Part.PageSize / programLanes) + 7) * BitMicroseconds / frequency);
             SectorReadTime = Part.SectorSize / readLanes * BitMicroseconds / frequency;
         }
 
@@ -40,7 +40,7 @@ namespace Iot.Device.WinbondFlash
             for (Work erase = largest; erase != Work.SectorErase; erase--)
             {
                 int size = part.SizeOf(erase);
-                if (address % size == 0 && end - address >= size && (erase == Work.ChipErase ? ChipEraseCanPay(part) : part.Typical[(int)erase] != 0))
+                if (address % size == 0 && end - address >= size && (erase == Work.ChipErase ? ChipEraseCanPay(part) : part.Times[(int)erase] != 0))
                 {
                     return erase;
                 }
@@ -51,7 +51,7 @@ namespace Iot.Device.WinbondFlash
 
         /// <summary>It does up to 8 MiB. At 32 MiB, 512 block erases take less than tCE.</summary>
         public static bool ChipEraseCanPay(Part part) =>
-            part.Has(FlashFeatures.ChipErase) && part.Typical[(int)Work.ChipErase] < part.DieSize / Part.BlockSize * part.Typical[(int)Work.Block64Erase];
+            part.Has(FlashFeatures.ChipErase) && part.Times[(int)Work.ChipErase] < part.DieSize / Part.BlockSize * part.Times[(int)Work.Block64Erase];
 
         /// <summary>The erase that the cheapest plan starts at this sector. Index 0 is the start of a block.</summary>
         public bool TryChoose(int[] sectors, int index, out Work erase)
@@ -76,7 +76,7 @@ namespace Iot.Device.WinbondFlash
         {
             if (erase == Work.SectorErase)
             {
-                return (sectors[index] & NeedsErase) != 0 ? _part.Typical[(int)erase] : 0;
+                return (sectors[index] & NeedsErase) != 0 ? _part.Times[(int)erase] : 0;
             }
 
             long whole = Whole(sectors, index, erase);
@@ -85,7 +85,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         private long Whole(int[] sectors, int index, Work erase) =>
-            _part.Typical[(int)erase] == 0 ? Never : _part.Typical[(int)erase] + Rewriting(sectors, index, SectorsIn(erase));
+            _part.Times[(int)erase] == 0 ? Never : _part.Times[(int)erase] + Rewriting(sectors, index, SectorsIn(erase));
 
         private long Split(int[] sectors, int index, Work erase)
         {

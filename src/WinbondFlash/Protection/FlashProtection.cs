@@ -247,6 +247,11 @@ namespace Iot.Device.WinbondFlash
                     {
                         throw new InvalidOperationException("Block locks need WPS=1 in status register 3, and a protected range needs WPS=0.");
                     }
+
+                    if (!blockLocks && start < die.Start)
+                    {
+                        _session.Status.RequireUnlocked();
+                    }
                 }
             }
         }

@@ -20,6 +20,7 @@ namespace Iot.Device.WinbondFlash
         public Registers Shadowed;
 
         public bool FourByte;
+        public bool PowerUpFourByte;
         public int ExtendedAddress;
         public bool WrapIsOff;
 
@@ -36,7 +37,6 @@ namespace Iot.Device.WinbondFlash
         public Job? Foreground;
         public Job? Background;
 
-        /// <summary>Kept between calls so that programs and erases allocate nothing.</summary>
         public ProgramJob? SpareProgram;
         public EraseJob? SpareErase;
 

@@ -22,6 +22,21 @@ namespace Iot.Device.WinbondFlash
             _link = link;
         }
 
+        /// <summary>A supply dip resets the chip and not the host, so an address mode other than that of power-up is read again before it is relied on.</summary>
+        public void Recheck()
+        {
+            Die die = _link.Die;
+            if (die.ExtendedAddress > 0)
+            {
+                die.ExtendedAddress = _link.Read(Opcode.ReadExtendedAddress);
+            }
+
+            if (die.FourByte != die.PowerUpFourByte)
+            {
+                die.FourByte = ReadFourByte();
+            }
+        }
+
         /// <summary>Makes an address within the active die reachable, and returns which of the two opcodes to use.</summary>
         public Opcode Reach(int address, Opcode opcode, Opcode fourByteOpcode)
         {
@@ -72,7 +87,7 @@ namespace Iot.Device.WinbondFlash
             {
                 _link.Send(on ? Opcode.Enter4ByteMode : Opcode.Exit4ByteMode);
                 _link.Die.FourByte = on;
-                Confirm((_link.Read(Opcode.ReadStatus3) & Bits.ADS) != 0 == on);
+                Confirm(ReadFourByte() == on);
             }
         }
 
@@ -135,7 +150,7 @@ namespace Iot.Device.WinbondFlash
             for (int i = dies.Length - 1; i >= 0; i--)
             {
                 Die die = dies[i];
-                bool fourByte = forBootRom ? PowerUpFourByte(die) : die.RestingFourByte;
+                bool fourByte = forBootRom ? die.PowerUpFourByte : die.RestingFourByte;
                 int extended = forBootRom ? 0 : die.RestingExtendedAddress;
                 if ((die.FourByte != fourByte || die.ExtendedAddress != extended || die.WriteEnabled) && !die.IsWorking)
                 {
@@ -163,7 +178,7 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        public bool PowerUpFourByte(Die die) => _link.Part.Has(FlashFeatures.FourByteMode) ? (die.Status3 & Bits.ADP) != 0 : _link.Part.Has(Traits.AlwaysFourByte);
+        private bool ReadFourByte() => (_link.Read(Opcode.ReadStatus3) & Bits.ADS) != 0;
 
         private void SetExtendedAddress(int value) => Confirm(TrySetExtendedAddress(value));
 

@@ -10,7 +10,7 @@ namespace Iot.Device.WinbondFlash
         // An operation runs three times tSUS between suspends, so that a stream of reads cannot starve it.
         private const int LeastRun = 60;
 
-        // The datasheets ask only for tSUS, but the SFDP tables of JV chips ask for this much. An operation gets it once it is overdue.
+        // The datasheets ask only for tSUS, but the SFDP tables of JV chips ask for this much. An operation gets it after half its maximum time.
         private const int LeastRunWhenOverdue = 512;
 
         // A sleep is a 64th of the time so far, so a wait ends within 2% of when the chip does.
@@ -86,7 +86,7 @@ namespace Iot.Device.WinbondFlash
                 throw link.Fault(new FlashNotFoundException(Link.NoId));
             }
 
-            long longest = link.Part.Longest[(int)_work];
+            long longest = link.Part.Times[Part.Longest + (int)_work];
             if (ran > longest + (longest >> 1) + Link.ClockStep)
             {
                 throw link.Fault(new TimeoutException(
@@ -99,7 +99,7 @@ namespace Iot.Device.WinbondFlash
             }
             else
             {
-                int early = link.Part.Typical[(int)_work] >> 2;
+                int early = link.Part.Times[(int)_work] >> 2;
                 long sleep = (ran > early ? ran : early) / SleepShare;
                 Delay = sleep > LongestSleep ? LongestSleep : (int)sleep;
             }
@@ -124,7 +124,7 @@ namespace Iot.Device.WinbondFlash
         public void Suspend()
         {
             long ran = _link.Clock.Microseconds - _since;
-            int least = _ranBefore > 2L * _link.Part.Typical[(int)_work] ? LeastRunWhenOverdue : LeastRun;
+            int least = _ranBefore > _link.Part.Times[Part.Longest + (int)_work] / 2 ? LeastRunWhenOverdue : LeastRun;
             if (IsRunning && ran < least)
             {
                 _link.Clock.Sleep(least - (int)ran);

@@ -86,7 +86,7 @@ namespace Iot.Device.WinbondFlash
                 // This also cancels a volatile write enable, which would make the next status write volatile.
                 link.WriteDisable();
                 die.WriteEnableProven = false;
-                die.FourByte = part.Has(Traits.AlwaysFourByte);
+                die.FourByte = die.PowerUpFourByte = part.Has(Traits.AlwaysFourByte);
                 status.Refresh();
                 if (part.Has(Traits.ProbeExtendedAddress) && !part.Has(Traits.AlwaysFourByte))
                 {
@@ -120,7 +120,7 @@ namespace Iot.Device.WinbondFlash
             else
             {
                 // It has no form with a 4-byte address.
-                part.Typical[(int)Work.Block32Erase] = 0;
+                part.Times[(int)Work.Block32Erase] = 0;
             }
         }
 

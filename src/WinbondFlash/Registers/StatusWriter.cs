@@ -37,6 +37,7 @@ namespace Iot.Device.WinbondFlash
             if (part.Has(FlashFeatures.FourByteMode))
             {
                 die.FourByte = (status3 & Bits.ADS) != 0;
+                die.PowerUpFourByte = (status3 & Bits.ADP) != 0;
             }
 
             int start = 0;
@@ -109,12 +110,17 @@ namespace Iot.Device.WinbondFlash
                 return;
             }
 
-            if ((die.Status2 & Bits.SRP1) != 0)
+            RequireUnlocked();
+
+            // The stored SRP0 may differ from the one that reads, and together with SRP1 it would lock for good.
+            const Registers Both = Registers.Status1 | Registers.Status2;
+            due = (permanent & Bits.SRP1) != 0 ? Both : due;
+            Registers stored = due == Registers.Status3 || part.Has(Traits.SeparateStatusWrites) ? due : Both;
+            if (lasting && (die.Shadowed & stored & (permanent != 0 ? Both : ~named)) != 0)
             {
-                throw new FlashProtectedException("The status registers are locked down. A power cycle lifts that, unless it was made permanent.", null);
+                throw new InvalidOperationException("This would store a volatile change too. Make that one non-volatile first.");
             }
 
-            const Registers Both = Registers.Status1 | Registers.Status2;
             bool seenBusy;
             if (due == Registers.Status3)
             {
@@ -143,6 +149,14 @@ namespace Iot.Device.WinbondFlash
             }
 
             die.Shadowed = lasting ? die.Shadowed & ~due : die.Shadowed | due;
+        }
+
+        public void RequireUnlocked()
+        {
+            if ((_link.Die.Status2 & Bits.SRP1) != 0)
+            {
+                throw new FlashProtectedException("The status registers are locked down, until a power cycle or for good.", null);
+            }
         }
 
         private Registers Differing(int status1, int status2, int status3)

@@ -1,6 +1,6 @@
 namespace Iot.Device.WinbondFlash
 {
-    /// <summary>What a <c>Write</c> would do to the chip as it is now.</summary>
+    /// <summary>What a <c>Write</c> would do to the chip as it is now, from <see cref="SpiFlashPlanExtensions.PlanWrite"/>.</summary>
     public sealed class WritePlan
     {
         /// <summary>The number of operations by <see cref="Work"/>.</summary>
