@@ -41,9 +41,8 @@ namespace WinbondFlash.Nano.Runner
             long withStore = Meter.FreeBytes();
             Console.WriteLine($"MEASURE heap: {free - withStore} bytes, of which the driver took {free - withDriver} on opening");
 
-            Maintain(store);
-            Console.WriteLine($"MEASURE garbage of a block write: {Meter.Allocated(() => Write(store)) / Batch} bytes");
-            Console.WriteLine($"MEASURE garbage of a block read: {Meter.Allocated(() => Read(store)) / Batch} bytes");
+            Console.WriteLine($"MEASURE garbage of a block write: {Meter.Allocated(() => Maintain(store), () => Write(store)) / Batch} bytes");
+            Console.WriteLine($"MEASURE garbage of a block read: {Meter.Allocated(() => { }, () => Read(store)) / Batch} bytes");
 
             s_loopTicks = Meter.Ticks(() => { }, Loop);
             Console.WriteLine($"MEASURE an empty loop iteration: {s_loopTicks * 100 / LoopIterations} ns");

@@ -12,14 +12,14 @@ namespace WinbondFlash.Nano.Runner
         public static long FreeBytes() => Collector.Run(true);
 
         /// <summary>
-        /// The bytes that <paramref name="work"/> allocates, which must be less than is free. The heap's use can be read only
-        /// just after a collection, so this counts how many fewer objects it then takes to bring on the next one.
+        /// The bytes that <paramref name="work"/> allocates in its thriftiest round. The heap's use can be read only just after
+        /// a collection, so this counts how many objects it takes to bring on the next one. Comparing two runs with one leaves
+        /// out the stack frames, which the interpreter allocates once after each collection.
         /// </summary>
-        public static long Allocated(Action work)
+        public static long Allocated(Action prepare, Action work)
         {
             long free = FreeBytes();
-            int room = ObjectsUntilCollection(() => { });
-            return (room - ObjectsUntilCollection(work)) * free / room;
+            return (Room(prepare, work, 1) - Room(prepare, work, 2)) * free / Room(prepare, work, 0);
         }
 
         /// <summary>The ticks that <paramref name="work"/> takes in the quickest of several rounds, each after <paramref name="prepare"/>.</summary>
@@ -38,19 +38,30 @@ namespace WinbondFlash.Nano.Runner
             return best;
         }
 
-        private static int ObjectsUntilCollection(Action first)
+        /// <summary>How many objects fit in the heap after <paramref name="runs"/> runs of the work, at best.</summary>
+        private static int Room(Action prepare, Action work, int runs)
         {
-            FreeBytes();
-            var sentinel = new WeakReference(new object());
-            first();
-            int count = 0;
-            while (sentinel.IsAlive)
+            int most = 0;
+            for (int round = 0; round < Rounds; round++)
             {
-                _ = new object();
-                count++;
+                prepare();
+                FreeBytes();
+                var sentinel = new WeakReference(new object());
+                for (int run = 0; run < runs; run++)
+                {
+                    work();
+                }
+
+                int count = 0;
+                for (; sentinel.IsAlive; count++)
+                {
+                    _ = new object();
+                }
+
+                most = count > most ? count : most;
             }
 
-            return count > 0 ? count : throw new InvalidOperationException("The work filled the heap, so its garbage cannot be counted.");
+            return most > 0 ? most : throw new InvalidOperationException("The work fills the heap, so its garbage cannot be counted.");
         }
     }
 }

@@ -6,7 +6,7 @@ namespace WinbondFlash.Portability.Tests.Esp32;
 /// <summary>The real driver, on the nanoFramework side of the bus, on a device with the ESP32's limits.</summary>
 public class Esp32BusTests
 {
-    private readonly SimulatedChip _chip = new("W25Q256FV");
+    private readonly SimulatedChip _chip = new("W25Q256FV") { TimeScale = 0.05 };
 
     [Theory]
     [InlineData(0, 1032)]
@@ -14,18 +14,18 @@ public class Esp32BusTests
     [InlineData(16_384, 16_384)]
     public void Data_from_far_into_a_large_array_arrives_intact_in_calls_and_buffers_of_the_limit(int asked, int limit)
     {
-        const int Address = 0xFF_C001;
+        const int Address = 0xFF_FF01;
         const int Offset = 65_537;
-        const int Count = 40_000;
-        byte[] data = RandomBytes(Offset + Count);
+        int count = Math.Min(40 * limit, 40_000);
+        byte[] data = RandomBytes(Offset + count);
         byte[] back = new byte[data.Length];
         var device = new SpiDevice(_chip.CreateSpiDevice());
         using SpiFlash flash = Open(device, asked);
 
-        flash.Write(Address, data, Offset, Count);
-        flash.Read(Address, back, Offset, Count);
+        flash.Write(Address, data, Offset, count);
+        flash.Read(Address, back, Offset, count);
 
-        Assert.Equal(data[Offset..], Cells(Address, Count));
+        Assert.Equal(data[Offset..], Cells(Address, count));
         Assert.Equal([.. new byte[Offset], .. data[Offset..]], back);
         Assert.Equal(limit, device.LongestCall);
         Assert.InRange(device.LargestArray, limit, Math.Max(limit, 22));

@@ -38,14 +38,6 @@ namespace System.Device.Gpio
         private GpioPin()
         {
         }
-
-        public extern PinValue Read();
-
-        public extern void Write(PinValue value);
-
-        public extern void Toggle();
-
-        public extern void SetPinMode(PinMode value);
     }
 
     public sealed class GpioController : IDisposable
