@@ -1,4 +1,6 @@
+using Iot.Device.WinbondFlash;
 using Iot.Device.WinbondFlash.Simulation;
+using Iot.Device.WinbondFlash.Storage;
 using WinbondFlash.Storage.Tests.PowerCuts;
 
 namespace WinbondFlash.Storage.Tests;
@@ -7,11 +9,136 @@ public class PowerCutTests
 {
     public static TheoryData<int> Geometries => [.. Enumerable.Range(0, CutRunner.Geometries().Length)];
 
+    [Fact]
+    public void A_store_survives_a_cut_at_every_operation_of_formatting_and_collection()
+    {
+        var subject = new StoreSubject(32 * KiB, 1000, 12) { FormatEvery = 40 };
+        var memory = new SimulatedMemory(subject.RegionSize);
+        Assert.InRange(CutRunner.EveryOperation(subject, memory, 70, 1), 2000, int.MaxValue);
+
+        // The same workload without cuts formats again, and reuses segments.
+        CutRunner.Work(subject, memory, 70, new Random(1));
+        Assert.True(subject.Formats > 0 && subject.Store.GetWear().LeastErases >= 2);
+    }
+
+    [Fact]
+    public void A_store_survives_a_cut_at_every_operation_of_static_levelling()
+    {
+        // Segment 0 holds cold blocks. It is erased a second time only once levelling has moved them.
+        var subject = new StoreSubject(32 * KiB, 1000, 12) { HotBlocks = 1 };
+        var memory = new SimulatedMemory(subject.RegionSize);
+        var snapshots = new List<(Subject Subject, SimulatedMemory Memory)>();
+        for (CutRunner.Work(subject, memory, 12, new Random(0)); memory.GetEraseCount(0) < 2; CutRunner.Work(subject, memory, 5, new Random(snapshots.Count)))
+        {
+            snapshots.Add((subject.Fork(), memory.Clone()));
+        }
+
+        (Subject before, SimulatedMemory image) = snapshots[^3];
+        Assert.InRange(CutRunner.EveryOperation(before, image, 25, 1), 500, int.MaxValue);
+        CutRunner.Work(before, image, 25, new Random(1));
+        Assert.True(image.GetEraseCount(0) >= 2 && memory.Erases > 2 * 32);
+    }
+
+    [Fact]
+    public void A_log_survives_a_cut_at_every_operation_of_formatting_and_wrapping()
+    {
+        var subject = new LogSubject(32 * KiB, 0, 1500) { FormatEvery = 40 };
+        var memory = new SimulatedMemory(subject.RegionSize);
+        Assert.InRange(CutRunner.EveryOperation(subject, memory, 90, 1), 1500, int.MaxValue);
+        CutRunner.Work(subject, memory, 90, new Random(1));
+        Assert.True(subject.Formats > 0 && subject.Log.GetWear().MostErases >= 2);
+    }
+
     [Theory]
     [MemberData(nameof(Geometries))]
-    public void Random_cuts_lose_nothing_and_wear_out_nothing(int geometry)
+    public void Random_cuts_lose_nothing_and_retire_nothing(int geometry)
     {
         Subject subject = CutRunner.Geometries()[geometry];
-        CutRunner.AtRandom(subject, new SimulatedMemory(subject.RegionSize), 3000, geometry);
+        var memory = new SimulatedMemory(subject.RegionSize);
+        CutRunner.AtRandom(subject, memory, 3000, geometry);
+        Assert.Equal(0, (subject is StoreSubject store ? store.Store.GetWear() : ((LogSubject)subject).Log.GetWear()).RetiredCount);
+    }
+
+    [Theory]
+    [InlineData("W25Q40CL", 1, 0x008000)]
+    [InlineData("W25Q64BV", 9, 0x003000)]
+    [InlineData("W25Q256FV", 3, 0xFFC000)]
+    [InlineData("W25M512JV", 8, 0x1FFC000)]
+    public void Random_cuts_through_the_driver_lose_nothing(string part, int geometry, int start)
+    {
+        var chip = new SimulatedChip(part);
+        Subject subject = CutRunner.Geometries()[geometry];
+        CutRunner.AtRandom(subject, chip.Memory, 150, geometry, () =>
+        {
+            chip.PowerCycle();
+            return new FlashPartition(SpiFlash.Detect(chip.CreateBus(), new SpiFlashOptions { Clock = chip.Clock }), start, subject.RegionSize);
+        });
+        Assert.Empty(chip.Violations);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_cut_format_to_the_other_kind_leaves_the_old_or_the_new_even_after_a_cut_roll(bool isStore)
+    {
+        for (int seed = 0; seed < 3000; seed++)
+        {
+            var random = new Random(seed);
+            (Subject subject, SimulatedMemory memory) = CutNearACommit(isStore, seed);
+            CutRunner.IsCut(memory, 1 + random.Next(6), () => _ = isStore ? RecordLog.Format(memory) : (object)BlockStore.Format(memory, 16, 1));
+            memory.PowerOn();
+            try
+            {
+                subject.Open(memory);
+            }
+            catch (StorageException e) when (e.Error == StorageError.Foreign)
+            {
+                continue;
+            }
+
+            subject.Verify();
+            memory.PowerOn();
+            CutRunner.Work(subject, memory, 0, random);
+        }
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_roll_survives_a_run_of_cuts_around_its_commit(bool isStore)
+    {
+        for (int seed = 0; seed < 2000; seed++)
+        {
+            (Subject subject, SimulatedMemory memory) = CutNearACommit(isStore, seed);
+            CutRunner.AtRandom(subject, memory, 3, seed);
+        }
+    }
+
+    /// <summary>Cuts a roll in one of its last programs: the header, the summary, the seal or a commit flag.</summary>
+    private static (Subject Subject, SimulatedMemory Memory) CutNearACommit(bool isStore, int seed)
+    {
+        var random = new Random(seed);
+        Subject subject = isStore ? new StoreSubject(32 * KiB, 1900, 8) : new LogSubject(32 * KiB, 1000, 2000);
+        var memory = new SimulatedMemory(subject.RegionSize) { Faults = { Seed = seed } };
+        CutRunner.Work(subject, memory, 16, random);
+        int[] back = [0, 0, 1, 1, 1, 2, 3, 4];
+
+        // A dry run finds the operation that next sets a second commit flag, at offset 193 of a segment.
+        var watcher = new CommitWatcher(memory.Clone());
+        CutRunner.Work(subject.Fork(), watcher, 24, new Random(seed));
+        Assert.True(CutRunner.IsCut(memory, watcher.Operation - back[random.Next(back.Length)], () => CutRunner.Work(subject, memory, 24, new Random(seed))));
+        memory.PowerOn();
+        return (subject, memory);
+    }
+
+    private sealed class CommitWatcher(SimulatedMemory cells) : Relay(cells)
+    {
+        public int Operation { get; private set; }
+
+        public override void Program(int address, byte[] data, int offset, int count)
+        {
+            base.Program(address, data, offset, count);
+            Operation = Operation == 0 && Cells.Erases > 0 && address % SmallSegment == 193 ? (int)(Cells.Programs + Cells.Erases) : Operation;
+        }
     }
 }

@@ -63,22 +63,36 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public bool Add(int segment, byte[] summary, bool replace)
         {
-            int first = segment * _perSegment;
-            for (int slot = _perSegment - 1; slot >= 0; slot--)
+            // This loop is most of a mount on nanoFramework, so the common case makes no call.
+            ushort[] low = _low;
+            bool simple = !replace && _high == null;
+            int slot = (segment + 1) * _perSegment;
+            int added = 0;
+            int at = 2 * _perSegment;
+            for (int block; at > 0 && (block = (summary[at - 2] | (summary[at - 1] << 8)) - 1) < BlockCount; at -= 2, slot--)
             {
-                int block = (summary[2 * slot] | (summary[(2 * slot) + 1] << 8)) - 1;
-                if (block >= BlockCount)
+                if (block < 0)
                 {
-                    return false;
+                    continue;
                 }
 
-                if (block >= 0 && (replace || (_low[block] == 0 && (_high == null || _high[block] == 0))))
+                if (simple)
                 {
-                    Set(block, first + slot);
+                    if (low[block] == 0)
+                    {
+                        low[block] = (ushort)slot;
+                        added++;
+                    }
+                }
+                else if (replace || Find(block) < 0)
+                {
+                    Set(block, slot - 1);
                 }
             }
 
-            return true;
+            Live[segment] += added;
+            LiveCount += added;
+            return at == 0;
         }
     }
 }

@@ -5,30 +5,36 @@ namespace Iot.Device.WinbondFlash.Storage
     /// <summary>What a walk through a whole store or log found.</summary>
     public sealed class CheckReport
     {
+        internal int Intact;
+
         private const int MostFindings = 100;
+
+        private int _count;
+        private string[] _findings = new string[0];
 
         internal CheckReport()
         {
         }
 
         /// <summary>How many blocks or records were read and found intact.</summary>
-        public int IntactCount { get; internal set; }
+        public int IntactCount => Intact;
 
         /// <summary>How many faults were found, in data and in bookkeeping that has a second copy. 0 means that all is well.</summary>
-        public int DamageCount { get; private set; }
+        public int DamageCount => _count;
 
         /// <summary>A sentence for each of the first 100 faults.</summary>
-        public string[] Findings { get; private set; } = new string[0];
+        public string[] Findings => _findings;
 
         internal void Add(string finding)
         {
-            if (++DamageCount <= MostFindings)
+            if (++_count <= MostFindings)
             {
-                string[] findings = new string[DamageCount];
-                Array.Copy(Findings, findings, DamageCount - 1);
-                findings[DamageCount - 1] = finding;
-                Findings = findings;
+                string[] earlier = _findings;
+                Array.Copy(earlier, _findings = new string[_count], earlier.Length);
+                _findings[earlier.Length] = finding;
             }
         }
+
+        internal void AddIndex(int address) => Add("The header or index of the segment at " + Check.Hex(address) + " is damaged.");
     }
 }

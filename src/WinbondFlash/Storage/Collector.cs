@@ -3,10 +3,10 @@ using System;
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// The head of a store, and its rolls. A roll copies the live records of the segments that it frees into the spare, which counts
+    /// The rolls of a store. A roll copies the live records of the segments that it frees into the spare, which counts
     /// only once it is committed. So collection and wear levelling take no room when they are cut, however often.
     /// </summary>
-    internal sealed class Collector
+    internal abstract class Collector
     {
         /// <summary>The head's summary so far, and its next free slot.</summary>
         public byte[] Summary;
@@ -20,13 +20,13 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int MostReserve = 3;
         private const int None = SegmentRing.None;
 
-        private readonly SegmentRing _ring;
-        private readonly Slots _slots;
-        private readonly BlockMap _map;
+        protected readonly SegmentRing _ring;
+        protected readonly Slots _slots;
+        protected readonly BlockMap _map;
         private readonly int _perSegment;
         private int _copied;
 
-        public Collector(SegmentRing ring, Slots slots, BlockMap map)
+        protected Collector(SegmentRing ring, Slots slots, BlockMap map)
         {
             _ring = ring;
             _slots = slots;
@@ -37,7 +37,7 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Gives the store a new head, which may already be full. False if too few segments work.</summary>
-        public bool Roll()
+        protected bool Roll()
         {
             _ring.Close();
             while (_ring.Claim())
@@ -67,7 +67,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// Does a roll again whose header is there and whose commit flags are not. A torn erase may have struck the spare since, but that
         /// only raises bits, so programming the same bytes mends it. Erasing it instead could let an unstable flag commit a ruin.
         /// </summary>
-        public void Redo()
+        protected void Redo()
         {
             int copied = Region.Get(_ring.Draft, Header.CopiedSlots, 2);
             if (Fill(copied, true) && (_copied == copied || _ring.RetireSpare()))

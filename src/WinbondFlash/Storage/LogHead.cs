@@ -48,26 +48,21 @@ namespace Iot.Device.WinbondFlash.Storage
 
             if (ring.IsPending)
             {
-                ring.FinishPending(readOnly ? None : ring.Head == None ? 0 : (ushort)(FirstIn(ring.Draft, 0) - Firsts[ring.Head]));
+                ring.FinishPending(readOnly ? None : ring.Head == None ? 0 : FirstIn(ring.Draft, 0) - Firsts[ring.Head]);
             }
 
             Begin();
 
             // While the head is closed, the oldest segments may have been given up to replace a worn spare.
-            int oldest = Oldest(ring.States, 0);
+            int oldest = Oldest(ring.States);
             First = ring.IsClosed && Firsts[oldest] > First ? Firsts[oldest] : First;
             bool settle = !readOnly && !ring.IsHeadLost;
             if (settle)
             {
-                ring.Settle();
+                ring.SetCommitFlags(ring.Head);
             }
 
-            int resume = FindLastRun(settle) ? FindEnd(settle) : _address;
-            if (ring.IsHeadLost)
-            {
-                resume = Lose(2 * ring.SegmentSize);
-            }
-
+            int resume = FindLastRun(settle);
             if (readOnly || (_isAtRest && !ring.IsClosed))
             {
                 return;
@@ -92,7 +87,7 @@ namespace Iot.Device.WinbondFlash.Storage
             _entries = 0;
             _reach = RecordHeader;
             _isAtRest = false;
-            Epoch = (Epoch + 1) & int.MaxValue;
+            Epoch++;
         }
 
         /// <summary>Tells whether another mount of the region has written to the head.</summary>
@@ -111,7 +106,7 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 if (_isAtRest)
                 {
-                    Epoch = (Epoch + 1) & int.MaxValue;
+                    Epoch++;
                 }
 
                 if ((!_isAtRest || SetFlag(_entries - 1, LogSegment.Opened)) && _content.Write(_address, data, offset, count, _reach))
@@ -147,22 +142,30 @@ namespace Iot.Device.WinbondFlash.Storage
             return false;
         }
 
-        /// <summary>Goes to where the last intact entry points, and tells whether an append may have begun there.</summary>
-        private bool FindLastRun(bool settle)
+        /// <summary>Goes to where the last intact entry points, and from there to the end. Returns where the next record may go.</summary>
+        private int FindLastRun(bool settle)
         {
             LogSegment content = _content;
             int head = _ring.Head;
             int last = None;
             bool opened = true;
+            bool damaged = false;
             for (; content.EntryAddress(head, _entries) > _address && content.ReadEntry(head, _entries); _entries++)
             {
                 opened = content.IsOpened || (opened && !content.IsIntact);
+                damaged = !content.IsIntact && (damaged || (content.IsOpened && content.IsClaimed));
                 if (content.IsIntact)
                 {
                     last = _entries;
                     _address = content.Resume;
                     Next = Firsts[head] + content.Index;
                 }
+            }
+
+            // An entry is opened only when it is complete, so no cut explains one that is opened and not intact.
+            if (damaged || _ring.IsHeadLost)
+            {
+                return Lose(2 * _ring.SegmentSize);
             }
 
             opened = opened || !_region.IsBlank(_address, RecordHeader);
@@ -176,7 +179,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
             }
 
-            return opened;
+            return opened ? FindEnd(settle) : _address;
         }
 
         /// <summary>Counts the records of the last run, judges the last of them, and returns the first address that no torn program can have reached.</summary>
@@ -244,14 +247,14 @@ namespace Iot.Device.WinbondFlash.Storage
             return _isAtRest = true;
         }
 
-        /// <summary>The oldest segment in use after the one with this sequence number, or else the head.</summary>
-        private int Oldest(byte[] states, int after)
+        /// <summary>The oldest segment in use that has a header.</summary>
+        private int Oldest(byte[] states)
         {
             int[] sequences = _ring.Sequences;
             int oldest = _ring.Head;
             for (int segment = 0; segment < states.Length; segment++)
             {
-                oldest = (states[segment] & SegmentRing.InUse) != 0 && sequences[segment] > after && sequences[segment] < sequences[oldest] ? segment : oldest;
+                oldest = (states[segment] & SegmentRing.InUse) != 0 && sequences[segment] > 0 && sequences[segment] < sequences[oldest] ? segment : oldest;
             }
 
             return oldest;
@@ -270,14 +273,14 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
 
                 long first = First;
-                for (int oldest; ring.FindFree(plan, ring.Spare) == None && (oldest = Oldest(plan, 0)) != ring.Head;)
+                for (int oldest; ring.FindFree(plan, ring.Spare) == None && (oldest = Oldest(plan)) != ring.Head;)
                 {
                     plan[oldest] &= SegmentRing.Retired;
-                    first = Firsts[Oldest(plan, 0)];
+                    first = Firsts[Oldest(plan)];
                 }
 
                 ring.WriteDraft(Header.LogKind, Next + ((Next - first < MostOlderRecords ? Next - first : MostOlderRecords) << 40));
-                if (ring.Publish() && ring.Commit((ushort)(Next - Firsts[ring.Head])))
+                if (ring.Publish() && ring.Commit(Next - Firsts[ring.Head]))
                 {
                     Begin();
                     return true;
@@ -294,25 +297,27 @@ namespace Iot.Device.WinbondFlash.Storage
             int tries = ring.Count < 4 * MostSacrifices ? ring.Count / 4 : MostSacrifices;
             for (int segment = 0; segment < ring.Count; segment++)
             {
-                tries -= ring.WasInUse(segment) && ring.Sequences[segment] == 0 ? 1 : 0;
+                // One that went before a cut is used first.
+                if ((SegmentRing.StateIn(ring.Current, 0, segment) & SegmentRing.InUse) != 0 && ring.Sequences[segment] == 0)
+                {
+                    tries--;
+                    ring.States[segment] &= SegmentRing.Retired;
+                }
             }
 
-            for (int oldest; tries-- > 0 && (oldest = Oldest(ring.States, 0)) != ring.Head;)
+            while (!ring.Claim())
             {
-                if (!ring.Drop(oldest))
+                int oldest = Oldest(ring.States);
+                if (tries-- <= 0 || oldest == ring.Head || !ring.Drop(oldest))
                 {
                     return false;
                 }
 
-                First = Firsts[Oldest(ring.States, 0)];
-                Epoch = (Epoch + 1) & int.MaxValue;
-                if (ring.Claim())
-                {
-                    return true;
-                }
+                First = Firsts[Oldest(ring.States)];
+                Epoch++;
             }
 
-            return false;
+            return true;
         }
     }
 }

@@ -23,6 +23,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public int Resume;
         public bool IsIntact;
         public bool IsOpened;
+        public bool IsClaimed;
 
         /// <summary>A read-only mount cannot settle the last record, so it keeps the one reading that was intact.</summary>
         public byte[]? Held;
@@ -61,6 +62,7 @@ namespace Iot.Device.WinbondFlash.Storage
             Resume = start + Region.Get(_header, EntryResume, 3);
             IsIntact = Resume >= start + Header.AreaSize && Resume < address && _region.HasCrc(_header, EntryIndex, EntryFields, 0);
             IsOpened = _header[Opened] != Region.Erased;
+            IsClaimed = _header[Claimed] != Region.Erased;
             return IsIntact || Region.And(_header, 0, EntrySize) != Region.Erased;
         }
 

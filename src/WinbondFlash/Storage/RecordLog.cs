@@ -11,6 +11,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The most bytes in a record.</summary>
         public const int MaxRecordLength = LogSegment.MostLength;
 
+        private const int LeastSegments = 2;
         private const int None = SegmentRing.None;
 
         private readonly SegmentRing _ring;
@@ -74,8 +75,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public static RecordLog Format(IFlashMemory region)
         {
             var log = new RecordLog(region, false);
-            BlockStore.PrepareFormat(log._ring);
-            log._ring.Format(Header.LogKind, 0);
+            RingLoader.Format(log._ring, Header.LogKind, 0, LeastSegments);
             log._head.Begin();
             log._isStale = false;
             return log;
@@ -105,9 +105,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Makes a cursor at a record from 0 to <see cref="NextSequence"/>. If that one has been dropped, it reads from the oldest, and counts what it missed.</summary>
         public LogCursor ReadFrom(long sequence)
         {
-            long next = NextSequence;
-            return sequence >= 0 && sequence <= next ? new LogCursor(this, sequence)
-                : throw new ArgumentOutOfRangeException(nameof(sequence), "There is no record " + sequence + ": the next is " + next + ".");
+            return sequence >= 0 && sequence <= NextSequence ? new LogCursor(this, sequence)
+                : throw new ArgumentOutOfRangeException(nameof(sequence), "There is no record " + sequence + " yet.");
         }
 
         /// <summary>Does one erase or one change of segment that a later append would otherwise wait for. Calling it is optional.</summary>
@@ -131,11 +130,12 @@ namespace Iot.Device.WinbondFlash.Storage
                 LogCursor cursor = ReadFrom(FirstSequence);
                 CheckReport report = _ring.CheckHeaders();
                 byte[] buffer = new byte[MaxRecordLength];
-                while (cursor.Sequence < _head.Next)
+                while (cursor.Next < _head.Next)
                 {
                     try
                     {
-                        report.IntactCount += Read(cursor, buffer, 0) < 0 ? 0 : 1;
+                        Read(cursor, buffer, 0);
+                        report.Intact++;
                     }
                     catch (StorageException e)
                     {
@@ -162,11 +162,11 @@ namespace Iot.Device.WinbondFlash.Storage
             lock (_ring)
             {
                 Enter(false);
-                long sequence = cursor.Sequence;
+                long sequence = cursor.Next;
                 if (sequence < _head.First)
                 {
-                    cursor.Dropped += _head.First - sequence;
-                    cursor.Sequence = sequence = _head.First;
+                    cursor.Missed += _head.First - sequence;
+                    cursor.Next = sequence = _head.First;
                 }
 
                 if (sequence >= _head.Next)
@@ -183,12 +183,12 @@ namespace Iot.Device.WinbondFlash.Storage
                 int length = Measure(cursor);
                 if (length > buffer.Length - offset)
                 {
-                    throw new ArgumentException("Record " + sequence + " holds " + length + " bytes, which do not fit the buffer.");
+                    throw Region.ShortBuffer(length);
                 }
 
                 bool intact = length != LogSegment.Invalid && _content.ReadData(address, buffer, offset, length);
                 cursor.Address += LogSegment.RecordHeader + length;
-                cursor.Sequence++;
+                cursor.Next++;
                 if (intact)
                 {
                     return length;
@@ -197,12 +197,11 @@ namespace Iot.Device.WinbondFlash.Storage
                 // Without a length, the way is lost until the next run.
                 if (length == LogSegment.Invalid)
                 {
-                    cursor.Sequence = cursor.RunEnd < _head.Next ? cursor.RunEnd : _head.Next;
+                    cursor.Next = cursor.RunEnd < _head.Next ? cursor.RunEnd : _head.Next;
                     cursor.Address = None;
                 }
 
-                throw new StorageException(StorageError.Damaged, "Record " + sequence + " is damaged" + (address == None ? "" : " at " + WinbondFlash.Check.Hex(address))
-                    + ". Reading goes on with record " + cursor.Sequence + ".");
+                throw new StorageException(StorageError.Damaged, "Record " + sequence + " is damaged. Reading goes on with " + cursor.Next);
             }
         }
 
@@ -212,7 +211,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Finds the cursor's segment, then its run, then its record.</summary>
         private void Seek(LogCursor cursor)
         {
-            long sequence = cursor.Sequence;
+            long sequence = cursor.Next;
             long[] firsts = _head.Firsts;
             bool goesOn = cursor.Epoch == _head.Epoch && sequence < cursor.SegmentEnd;
             cursor.Epoch = None;
@@ -267,7 +266,7 @@ namespace Iot.Device.WinbondFlash.Storage
                     continue;
                 }
 
-                if (firsts[segment] > cursor.Sequence)
+                if (firsts[segment] > cursor.Next)
                 {
                     end = firsts[segment] < end ? firsts[segment] : end;
                 }
@@ -281,8 +280,8 @@ namespace Iot.Device.WinbondFlash.Storage
             int sealedAt = found == None ? None : _ring.ReadSeal(found);
             if (sealedAt != None && firsts[found] + sealedAt < end)
             {
-                end = firsts[found] + sealedAt > cursor.Sequence ? firsts[found] + sealedAt : end;
-                found = firsts[found] + sealedAt > cursor.Sequence ? found : None;
+                end = firsts[found] + sealedAt > cursor.Next ? firsts[found] + sealedAt : end;
+                found = firsts[found] + sealedAt > cursor.Next ? found : None;
             }
 
             cursor.Segment = found;
@@ -294,13 +293,13 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             if (writing && _readOnly)
             {
-                throw new InvalidOperationException("The log is mounted read-only.");
+                throw new InvalidOperationException(Region.ReadOnly);
             }
 
             if (_isStale || (writing && _head.IsDisturbed()))
             {
                 _isStale = true;
-                _ring.Mount(Header.LogKind);
+                RingLoader.Mount(_ring, Header.LogKind);
                 _head.Load(_readOnly);
             }
 

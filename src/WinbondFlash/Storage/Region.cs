@@ -12,6 +12,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public const int CrcSize = 4;
         public const int ChunkSize = 256;
+        public const string ReadOnly = "The region is mounted read-only.";
 
         public readonly IFlashMemory Memory;
         public readonly Checksum Checksum = new Checksum();
@@ -25,6 +26,8 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly byte[] _flag = new byte[1];
 
         public Region(IFlashMemory memory) => Memory = memory;
+
+        public static ArgumentException ShortBuffer(int needed) => new ArgumentException("The buffer needs room for " + needed + " bytes.");
 
         /// <summary>Reads a field of up to 3 bytes, or of 4 that may come out negative.</summary>
         public static int Get(byte[] bytes, int at, int size)

@@ -36,6 +36,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool IsPending;
         public bool IsClosed;
         public bool IsSpareErased;
+        public bool IsStamped;
 
         /// <summary>The head was sealed by a successor that can no longer be found.</summary>
         public bool IsHeadLost;
@@ -47,11 +48,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int KiB = 1024;
         private const int MostSegments = 256;
         private const int MostErases = 0xFFFFFF;
-        private const int NeverUsed = -2;
         private const int SealMask = 0xFFFF;
-
-        private readonly int _regionUnits;
-        private bool _isStamped;
 
         public SegmentRing(IFlashMemory region)
         {
@@ -74,147 +71,13 @@ namespace Iot.Device.WinbondFlash.Storage
             States = new byte[Count];
             Plan = new byte[Count];
             ProbeStride = ProbeSize = SegmentSize - Header.AreaSize;
-            _regionUnits = capacity / Header.RegionUnit;
-        }
-
-        /// <summary>Reads all headers, and returns the newest, or throws if the region does not hold this kind of thing. Writes nothing.</summary>
-        public byte[] Mount(int kind)
-        {
-            bool sawMagic = Scan(false);
-            if (Head == None && !IsPending)
-            {
-                throw IsUnformatted() ? new StorageException(StorageError.Blank, "The region is blank. Use Open or Format.")
-                    : sawMagic ? new StorageException(StorageError.Damaged, "Every segment header is damaged. Format starts afresh.")
-                    : new StorageException(StorageError.Foreign, "The region holds foreign data. Check its start and length; Format gives that data up.");
-            }
-
-            byte[] newest = IsPending ? Draft : Current;
-            if (newest[Header.Kind] != kind)
-            {
-                throw new StorageException(StorageError.Foreign, "The region holds no " + (kind == Header.LogKind ? "RecordLog" : "BlockStore") + " but another kind of storage. Format gives that up.");
-            }
-
-            return newest;
-        }
-
-        /// <summary>Reads all headers. Tells whether any segment begins like one of ours.</summary>
-        public bool Scan(bool formatting)
-        {
-            byte[] area = Region.Chunk;
-            bool sawMagic = false;
-            int pending = None;
-            Head = None;
-            IsClosed = IsSpareErased = _isStamped = IsHeadLost = false;
-            for (int segment = 0; segment < Count; segment++)
-            {
-                Sequences[segment] = 0;
-                Erases[segment] = None;
-                int at = ReadHeader(segment);
-                if (at == None)
-                {
-                    int magic = Region.Get(area, Header.FirstCopy, 4);
-                    sawMagic |= magic == Header.MagicValue;
-                    Erases[segment] = magic == -1 ? NeverUsed : None;
-                    continue;
-                }
-
-                int sequence = Region.Get(area, at + Header.Sequence, 4);
-                bool newer = area[at + Header.Version] != Header.CurrentVersion;
-                if (newer || area[at + Header.Index] != segment || area[at + Header.Spare] >= Count || sequence <= 0 || sequence == int.MaxValue
-                    || Region.Get(area, at + Header.RegionUnits, 2) != _regionUnits)
-                {
-                    if (!formatting)
-                    {
-                        throw newer ? new StorageException(StorageError.NewerVersion, "The region has format version " + area[at + Header.Version] + ". Update this library.")
-                            : new StorageException(StorageError.OtherGeometry, "The header at " + Check.Hex(segment * SegmentSize) + " belongs at " + Check.Hex(area[at + Header.Index] * SegmentSize)
-                                + " in a region of " + (Region.Get(area, at + Header.RegionUnits, 2) * (Header.RegionUnit / KiB)) + " KiB. Check the region's start and length.");
-                    }
-
-                    Region.Erase(segment * SegmentSize, SegmentSize);
-                    continue;
-                }
-
-                Erases[segment] = Region.Get(area, at + Header.Erases, 3);
-                if ((area[Header.FirstCommit] & area[Header.SecondCommit]) == Region.Erased)
-                {
-                    // Of two tries at one roll, the later went to a segment that is no more retired.
-                    if (pending == None || sequence > Region.Get(Draft, Header.Sequence, 4) || StateIn(area, at, pending) >= Retired)
-                    {
-                        pending = segment;
-                        Array.Copy(area, at, Draft, 0, Header.Size);
-                    }
-                }
-                else if ((Sequences[segment] = sequence) > (Head == None ? 0 : Sequences[Head]))
-                {
-                    Head = segment;
-                    IsClosed = area[Header.Closed] != Region.Erased;
-                    Array.Copy(area, at, Current, 0, Header.Size);
-                }
-            }
-
-            IsPending = pending != None && (Head == None || Region.Get(Draft, Header.Sequence, 4) == Sequences[Head] + 1);
-            Array.Clear(States, 0, Count);
-            Spare = None;
-            if (Head != None)
-            {
-                Adopt();
-                IsHeadLost = !IsPending && ReadSeal(Head) != None;
-                _isStamped = IsSpareErased = !IsPending && !formatting && Spare != None && HasStamp();
-                int erases = Region.Get(Current, Header.SpareErases, 3);
-                if (Spare != None && Erases[Spare] < 0)
-                {
-                    // A spare that was used before and has no header has been erased since the head noted its count.
-                    Erases[Spare] = erases > 0 || _isStamped ? erases + 1 : 0;
-                }
-            }
-
-            for (int segment = 0; segment < Count; segment++)
-            {
-                Plan[segment] = (byte)StateIn(Draft, 0, segment);
-                if (Erases[segment] < 0)
-                {
-                    // The head is the best guess for a count that is lost. Foreign data, found on the first lap, gets 0.
-                    bool unused = Head == None || Erases[Head] == 0 || (Erases[segment] == NeverUsed && States[segment] == 0);
-                    Erases[segment] = unused ? 0 : Erases[Head] - 1;
-                }
-            }
-
-            IsClosed |= IsPending;
-            Spare = IsPending ? pending : Spare;
-            return sawMagic;
-        }
-
-        /// <summary>Rolls to an empty head with nothing else in use, after <see cref="Scan"/>. A cut leaves the old content or the new.</summary>
-        public void Format(int kind, long body)
-        {
-            if (FindFree(States, None) == None)
-            {
-                for (int segment = 0; segment < Count; segment++)
-                {
-                    States[segment] &= (byte)(segment == Head ? InUse | Retired : Retired);
-                }
-            }
-
-            Close();
-            do
-            {
-                if (!Claim())
-                {
-                    throw WornOut();
-                }
-
-                for (int segment = 0; segment < Count; segment++)
-                {
-                    Plan[segment] = (byte)(States[segment] & Retired);
-                }
-
-                WriteDraft(kind, body);
-            }
-            while (!Publish() || !Commit(0));
         }
 
         public static StorageException WornOut() =>
-            new StorageException(StorageError.WornOut, "Too many segments fail to program or erase. All data is still readable. Check the wiring and supply, or replace the chip.");
+            new StorageException(StorageError.WornOut, "Too many segments fail. Data is still readable. Check the wiring, or replace the chip.");
+
+        public static StorageException DamagedIndex() =>
+            new StorageException(StorageError.Damaged, "The region's index is damaged. Save what can be read, then Format.");
 
         /// <summary>The least worn segment that is neither in use nor retired.</summary>
         public int FindFree(byte[] states, int except)
@@ -231,9 +94,6 @@ namespace Iot.Device.WinbondFlash.Storage
             return best;
         }
 
-        /// <summary>Makes sure of the head's commit flags, which a cut may have left unstable.</summary>
-        public void Settle() => SetCommitFlags(Head);
-
         /// <summary>Tells whether something else has begun a roll, which a second instance on the same region does.</summary>
         public bool IsDisturbed()
         {
@@ -244,11 +104,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Ends writing to the head for good, so that a header that a cut left unstable in the spare can never hide a later write.</summary>
         public void Close()
         {
-            if (Head != None)
-            {
-                Region.SetFlag((Head * SegmentSize) + Header.Closed);
-            }
-
+            Region.SetFlag((Head * SegmentSize) + Header.Closed);
             IsClosed = true;
         }
 
@@ -272,7 +128,7 @@ namespace Iot.Device.WinbondFlash.Storage
                     good = Region.IsBlank(address + at, ProbeSize);
                 }
 
-                _isStamped = stamp;
+                IsStamped = stamp;
                 IsSpareErased = (good && (!stamp || Region.ProgramAndVerify(address + Header.Stamp, Current, Header.Crc, Region.CrcSize))) || RetireSpare();
             }
 
@@ -286,7 +142,7 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 IsSpareErased = false;
                 Array.Clear(Region.Chunk, 0, Region.CrcSize);
-                if (!_isStamped || Region.ProgramAndVerify((Spare * SegmentSize) + Header.Stamp, Region.Chunk, 0, Region.CrcSize))
+                if (!IsStamped || Region.ProgramAndVerify((Spare * SegmentSize) + Header.Stamp, Region.Chunk, 0, Region.CrcSize))
                 {
                     return true;
                 }
@@ -312,9 +168,6 @@ namespace Iot.Device.WinbondFlash.Storage
             return true;
         }
 
-        /// <summary>Tells whether the head's header has a segment as in use.</summary>
-        public bool WasInUse(int segment) => (StateIn(Current, 0, segment) & InUse) != 0;
-
         /// <summary>Gives up a spare that failed. Always false, to end the attempt.</summary>
         public bool RetireSpare()
         {
@@ -333,7 +186,7 @@ namespace Iot.Device.WinbondFlash.Storage
             draft[Header.Kind] = (byte)kind;
             draft[Header.Index] = (byte)Spare;
             draft[Header.Spare] = (byte)next;
-            Region.Put(draft, Header.RegionUnits, 2, _regionUnits);
+            Region.Put(draft, Header.RegionUnits, 2, Region.Memory.Capacity / Header.RegionUnit);
             Region.Put(draft, Header.Sequence, 4, Head == None ? 1 : Region.Get(Current, Header.Sequence, 4) + 1);
             Region.Put(draft, Header.Erases, 3, Erases[Spare]);
             Region.Put(draft, Header.SpareErases, 3, Erases[next]);
@@ -356,11 +209,11 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Seals the old head with the number of slots or records in it, and makes the spare the head.</summary>
-        public bool Commit(int end)
+        public bool Commit(long count)
         {
             if (Head != None)
             {
-                end = (Plan[Head] & InUse) == 0 ? 0 : end;
+                int end = (Plan[Head] & InUse) == 0 ? 0 : count < SealMask ? (int)count : SealMask;
                 Region.Put(Region.Chunk, 0, 4, end | (~end << 16));
                 Region.Program((Head * SegmentSize) + Header.Seal, Region.Chunk, 0, 4);
             }
@@ -375,7 +228,7 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Finishes a pending roll that has nothing to copy. An <paramref name="end"/> of <see cref="None"/> does so in RAM only.</summary>
-        public void FinishPending(int end)
+        public void FinishPending(long end)
         {
             if (end == None || !Publish() || !Commit(end))
             {
@@ -409,27 +262,18 @@ namespace Iot.Device.WinbondFlash.Storage
                 bool lost = IsHeadLost && segment == Spare;
                 if (lost || (States[segment] == InUse && (ReadHeader(segment) != Header.FirstCopy || !IsIntact(Header.SecondCopy))))
                 {
-                    report.Add("The segment header at " + Check.Hex(segment * SegmentSize) + " is damaged.");
+                    report.AddIndex(segment * SegmentSize);
                 }
             }
 
             return report;
         }
 
-        private static int StateIn(byte[] bytes, int at, int segment) => (~bytes[at + Header.States + (segment / 4)] >> (segment % 4 * 2)) & (InUse | Retired);
+        /// <summary>What a header says of a segment.</summary>
+        public static int StateIn(byte[] bytes, int at, int segment) => (~bytes[at + Header.States + (segment / 4)] >> (segment % 4 * 2)) & (InUse | Retired);
 
-        private bool IsIntact(int at) => Region.Get(Region.Chunk, at, 4) == Header.MagicValue && Region.HasCrc(Region.Chunk, at, Header.Crc, 0);
-
-        private void AdoptDraft()
-        {
-            Array.Copy(Draft, Current, Header.Size);
-            Head = Spare;
-            Sequences[Head] = Region.Get(Current, Header.Sequence, 4);
-            IsPending = IsClosed = IsSpareErased = IsHeadLost = false;
-            Adopt();
-        }
-
-        private void Adopt()
+        /// <summary>Takes the states and the spare from the head's header.</summary>
+        public void Adopt()
         {
             for (int segment = 0; segment < Count; segment++)
             {
@@ -440,28 +284,19 @@ namespace Iot.Device.WinbondFlash.Storage
             Spare = States[Current[Header.Spare]] == 0 ? Current[Header.Spare] : None;
         }
 
-        private bool HasStamp()
-        {
-            // The stamp is the head's CRC, so an old one does not count. Two values would also be what erasing and claiming leave.
-            Region.Memory.Read((Spare * SegmentSize) + Header.Stamp, Region.Chunk, 0, Region.CrcSize);
-            int stamp = Region.Get(Region.Chunk, 0, Region.CrcSize);
-            return stamp == Region.Get(Current, Header.Crc, Region.CrcSize) && stamp != 0 && stamp != -1;
-        }
-
-        private bool SetCommitFlags(int segment) =>
+        /// <summary>Sets the commit flags, or makes sure of those that a cut may have left unstable. False if neither takes.</summary>
+        public bool SetCommitFlags(int segment) =>
             (Region.SetFlag((segment * SegmentSize) + Header.FirstCommit) & Region.SetFlag((segment * SegmentSize) + Header.SecondCommit)) != Region.Erased;
 
-        /// <summary>Tells whether all is blank, but for bits that a torn first header could have cleared.</summary>
-        private bool IsUnformatted()
-        {
-            bool blank = Region.ReadFlag(Header.FirstCommit) == Region.Erased;
-            for (int at = Header.FirstCopy; at <= Header.SecondCopy; at += Header.Size)
-            {
-                Region.Memory.Read(at, Region.Chunk, 0, 4);
-                blank = blank && (Region.Get(Region.Chunk, 0, 4) & Header.MagicValue) == Header.MagicValue && Region.IsBlank(at + Header.States, Header.Crc - Header.States);
-            }
+        private bool IsIntact(int at) => Region.Get(Region.Chunk, at, 4) == Header.MagicValue && Region.HasCrc(Region.Chunk, at, Header.Crc, 0);
 
-            return blank && Region.IsBlank(Header.SecondCommit, Region.Memory.Capacity - Header.SecondCommit);
+        private void AdoptDraft()
+        {
+            Array.Copy(Draft, Current, Header.Size);
+            Head = Spare;
+            Sequences[Head] = Region.Get(Current, Header.Sequence, 4);
+            IsPending = IsClosed = IsSpareErased = IsHeadLost = false;
+            Adopt();
         }
     }
 }

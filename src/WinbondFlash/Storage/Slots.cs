@@ -47,6 +47,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>After <see cref="Write"/>: some mount has stepped over the slot.</summary>
         public bool WasFlagged;
 
+        private const int LeastBlockSize = 16;
+        private const int MostBlockSize = 4096;
+
         // Data up to this length is read along with its tag.
         private const int ShortData = 64;
         private const int Mask = 0xFFFF;
@@ -62,6 +65,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public Slots(SegmentRing ring, int blockSize)
         {
+            Check.Between(blockSize, LeastBlockSize, MostBlockSize, nameof(blockSize));
             _ring = ring;
             _region = ring.Region;
             _memory = _region.Memory;
@@ -69,6 +73,14 @@ namespace Iot.Device.WinbondFlash.Storage
             BlockSize = blockSize;
             PerSegment = (ring.SegmentSize - Header.AreaSize - Region.CrcSize) / (_size + 2);
             Record = new byte[_size];
+        }
+
+        /// <summary>The most blocks that so many segments hold.</summary>
+        public int Capacity(int segments)
+        {
+            // One segment is the spare. A slot to spare in each of the others means that collecting the emptiest always gains room.
+            int most = PerSegment == 1 ? segments - 2 : (segments - 1) * (PerSegment - 1);
+            return most < Marker ? most : Marker;
         }
 
         public byte[] NewSummary() => new byte[(2 * PerSegment) + Region.CrcSize];

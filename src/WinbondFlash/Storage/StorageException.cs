@@ -25,13 +25,15 @@ namespace Iot.Device.WinbondFlash.Storage
     /// <summary>The content of a region is not what a <see cref="BlockStore"/> or a <see cref="RecordLog"/> needs.</summary>
     public sealed class StorageException : FlashException
     {
+        private readonly StorageError _error;
+
         internal StorageException(StorageError error, string message)
             : base(message)
         {
-            Error = error;
+            _error = error;
         }
 
         /// <summary>The cause, for programs that act on it.</summary>
-        public StorageError Error { get; }
+        public StorageError Error => _error;
     }
 }

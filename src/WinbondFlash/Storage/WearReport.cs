@@ -6,53 +6,55 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The erases per sector that Winbond guarantees.</summary>
         public const int RatedErases = 100_000;
 
-        private readonly byte[] _states;
+        private readonly int _size;
+        private readonly int[] _erases;
+        private readonly bool[] _states;
+        private readonly int _least = int.MaxValue;
+        private readonly int _most;
+        private readonly double _sum;
+        private readonly int _count;
 
         internal WearReport(SegmentRing ring)
         {
-            _states = new byte[ring.Count];
-            SegmentSize = ring.SegmentSize;
-            EraseCounts = new int[ring.Count];
-            long sum = 0;
+            _size = ring.SegmentSize;
+            _erases = new int[ring.Count];
+            _states = new bool[ring.Count];
             for (int segment = 0; segment < ring.Count; segment++)
             {
-                int erases = EraseCounts[segment] = ring.Erases[segment];
-                _states[segment] = ring.States[segment];
-                RetiredCount += IsRetired(segment) ? 1 : 0;
-                LeastErases = segment == 0 || erases < LeastErases ? erases : LeastErases;
-                MostErases = erases > MostErases ? erases : MostErases;
-                sum += erases;
+                int erases = _erases[segment] = ring.Erases[segment];
+                _count += (_states[segment] = ring.States[segment] >= SegmentRing.Retired) ? 1 : 0;
+                _least = erases < _least ? erases : _least;
+                _most = erases > _most ? erases : _most;
+                _sum += erases;
             }
-
-            MeanErases = (double)sum / ring.Count;
         }
 
         /// <summary>The bytes in a segment, the unit in which the region is erased.</summary>
-        public int SegmentSize { get; }
+        public int SegmentSize => _size;
 
         /// <summary>The erases of each segment, in address order. A count that was lost with a worn or damaged header is estimated.</summary>
-        public int[] EraseCounts { get; }
+        public int[] EraseCounts => _erases;
 
         /// <summary>The lowest of <see cref="EraseCounts"/>.</summary>
-        public int LeastErases { get; }
+        public int LeastErases => _least;
 
         /// <summary>The mean of <see cref="EraseCounts"/>.</summary>
-        public double MeanErases { get; }
+        public double MeanErases => _sum / _erases.Length;
 
         /// <summary>The highest of <see cref="EraseCounts"/>.</summary>
-        public int MostErases { get; }
+        public int MostErases => _most;
 
         /// <summary><see cref="MostErases"/> as a share of <see cref="RatedErases"/>: 0 when new, 1 at the end of the rated life.</summary>
-        public double LifeUsed => (double)MostErases / RatedErases;
+        public double LifeUsed => (double)_most / RatedErases;
 
         /// <summary>How many segments have failed to program or erase, and are no longer reused.</summary>
-        public int RetiredCount { get; }
+        public int RetiredCount => _count;
 
         /// <summary>Tells whether a segment is one of those in <see cref="RetiredCount"/>.</summary>
         public bool IsRetired(int segment)
         {
             Check.Between(segment, 0, _states.Length - 1, nameof(segment));
-            return _states[segment] >= SegmentRing.Retired;
+            return _states[segment];
         }
     }
 }

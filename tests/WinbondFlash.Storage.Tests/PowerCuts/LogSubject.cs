@@ -30,6 +30,7 @@ internal sealed class LogSubject(int regionSize, int shortest, int longest) : Su
             _next = [];
             _first = 0;
             Log = RecordLog.Format(memory);
+            Formats++;
         }
         else if (random.Next(12) == 0)
         {

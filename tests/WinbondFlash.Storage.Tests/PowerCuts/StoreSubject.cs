@@ -31,6 +31,7 @@ internal sealed class StoreSubject(int regionSize, int blockSize, int blockCount
         {
             Array.Clear(_next);
             Store = BlockStore.Format(memory, blockSize, _blocks.Length);
+            Formats++;
         }
         else if (choice == 0)
         {

@@ -7,6 +7,8 @@ internal abstract class Subject(int regionSize)
 {
     public int RegionSize => regionSize;
 
+    public int Formats { get; protected set; }
+
     /// <summary>Mounts or formats, without looking at the content.</summary>
     public abstract void Open(IFlashMemory memory);
 

@@ -1,10 +1,9 @@
-using Iot.Device.WinbondFlash;
 using Iot.Device.WinbondFlash.Simulation;
 
 namespace WinbondFlash.Storage.Tests.PowerCuts;
 
 /// <summary>A simulated memory with the bill of a Winbond chip on one lane at 20 MHz, at typical timings.</summary>
-internal sealed class TimedMemory(int capacity) : IFlashMemory
+internal sealed class TimedMemory(int capacity) : Relay(new SimulatedMemory(capacity))
 {
     private const double ByteMilliseconds = 0.0004;
     private const int OverheadBytes = 5;
@@ -14,17 +13,9 @@ internal sealed class TimedMemory(int capacity) : IFlashMemory
 
     private long _eraseMilliseconds;
 
-    public SimulatedMemory Cells { get; } = new(capacity);
-
     public double Milliseconds =>
         ((Cells.BytesRead + Cells.BytesProgrammed + (OverheadBytes * (Cells.Reads + Cells.Programs))) * ByteMilliseconds)
         + (Cells.Programs * PageProgramMilliseconds) + _eraseMilliseconds;
-
-    public int Capacity => Cells.Capacity;
-
-    public int PageSize => Cells.PageSize;
-
-    public int SectorSize => Cells.SectorSize;
 
     public int[] EraseCounts() => [.. Enumerable.Range(0, Capacity / SectorSize).Select(Cells.GetEraseCount)];
 
@@ -35,11 +26,7 @@ internal sealed class TimedMemory(int capacity) : IFlashMemory
         return Milliseconds - start;
     }
 
-    public void Read(int address, byte[] buffer, int offset, int count) => Cells.Read(address, buffer, offset, count);
-
-    public void Program(int address, byte[] data, int offset, int count) => Cells.Program(address, data, offset, count);
-
-    public void Erase(int address, int length)
+    public override void Erase(int address, int length)
     {
         Cells.Erase(address, length);
         for (int end = address + length; address < end;)

@@ -1,0 +1,28 @@
+using WinbondFlash.Storage.Tests.PowerCuts;
+
+namespace WinbondFlash.Storage.Tests;
+
+/// <summary>The figures of docs/storage.md that can be counted. None of them reads a clock.</summary>
+public class TargetTests
+{
+    [Theory]
+    [InlineData(1, 5.2, 140)]
+    [InlineData(2, 10.6, 70)]
+    [InlineData(3, 4.8, 150)]
+    [InlineData(4, 0.70, 2000)]
+    [InlineData(5, 0.70, 2500)]
+    public void A_workload_stays_within_its_budget(int number, double milliseconds, double life)
+    {
+        var workload = Workload.Named(number);
+        var measured = workload.Measure(number == 3 ? 300_000 : 100_000);
+        Assert.InRange(measured.Mean, 0, milliseconds);
+        Assert.InRange(measured.Life, life, double.MaxValue);
+        Assert.InRange(workload.Measure(5000, maintain: true).Worst, 0, 5);
+        Assert.InRange(workload.Memory.Time(workload.Mount), 0, 50);
+
+        long allocated = GC.GetAllocatedBytesForCurrentThread();
+        workload.Write(3000);
+        Assert.Equal(allocated, GC.GetAllocatedBytesForCurrentThread());
+        Assert.InRange(workload.CountErases(2500, remount: true), 0, 4 * workload.CountErases(2500, remount: false));
+    }
+}
