@@ -180,8 +180,10 @@ namespace Iot.Device.WinbondFlash.Storage
         private static void ReadSpare(SegmentRing ring)
         {
             int spare = ring.Spare;
-            if (spare != None && ring.ReadHeader(spare) == None)
+            if (spare != None && ring.Erases[spare] < 0)
             {
+                ring.ReadHeader(spare);
+
                 // The stamp is the head's CRC, so an old one does not count. Erasing leaves -1 there, and claiming 0.
                 int stamp = Region.Get(ring.Region.Chunk, Header.Stamp, Region.CrcSize);
                 ring.IsStamped = ring.IsSpareErased = !ring.IsPending && stamp == Region.Get(ring.Current, Header.Crc, Region.CrcSize) && stamp != 0 && stamp != -1;
