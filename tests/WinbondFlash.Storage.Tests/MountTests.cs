@@ -132,6 +132,33 @@ public class MountTests
         Assert.Equal((4, 4), (_memory.Erases, other.Erases));
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(HeaderArea - 9)]
+    [InlineData(HeaderArea)]
+    public void Random_bytes_behind_good_headers_mount_as_damage_or_are_refused(int kept)
+    {
+        for (int seed = 0; seed < 40; seed++)
+        {
+            SimulatedMemory[] memories = [new(32 * KiB), new(32 * KiB)];
+            BlockStore.Open(memories[0], 100, 20).Churn(new byte[20][], 100, new Random(seed));
+            RecordLog.Open(memories[1]).AppendNumbered(100, 100);
+            for (int segment = 0; segment < 8; segment++)
+            {
+                memories[segment / 4].Poke((segment % 4 * SmallSegment) + kept, Bytes((8 * seed) + segment, SmallSegment - kept));
+            }
+
+            if (kept == 0)
+            {
+                AssertFails(StorageError.Foreign, () => BlockStore.Open(memories[0], 100, 20));
+                AssertFails(StorageError.Foreign, () => RecordLog.Open(memories[1]));
+                continue;
+            }
+
+            Assert.All([BlockStore.Mount(memories[0]).Check(), RecordLog.Mount(memories[1]).Check()], report => Assert.True(report is { IntactCount: 0, DamageCount: > 0 }));
+        }
+    }
+
     [Fact]
     public void Any_header_with_a_good_CRC_mounts_or_is_refused_clearly()
     {

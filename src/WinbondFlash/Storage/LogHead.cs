@@ -173,10 +173,6 @@ namespace Iot.Device.WinbondFlash.Storage
             if (settle && last != None)
             {
                 content.WriteEntry(head, last, (int)(Next - Firsts[head]), _address);
-                if (opened)
-                {
-                    SetFlag(last, LogSegment.Opened);
-                }
             }
 
             return opened ? FindEnd(settle) : _address;
