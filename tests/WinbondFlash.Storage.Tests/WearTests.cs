@@ -198,6 +198,28 @@ public class WearTests
         }
     }
 
+    [Fact]
+    public void A_log_survives_a_cut_while_it_gives_up_old_records_for_a_worn_spare()
+    {
+        // One record fills a segment, so the next append rolls into segment 0 and then turns to segment 1.
+        var start = new SimulatedMemory(32 * KiB);
+        RecordLog.Open(start).AppendNumbered(4, 4096);
+        WearOut(start, 0, true, SmallSegment, null);
+        for (int seed = 0; seed < 1500; seed++)
+        {
+            SimulatedMemory memory = start.Clone();
+            memory.Faults.Seed = seed;
+            Assert.Throws<PowerLossException>(() => RecordLog.Mount(new CutAt(memory, SmallSegment + 1)).AppendNumbered(1, 4096));
+            for (int boot = 0; boot < 4; boot++)
+            {
+                memory.PowerOn();
+                RecordLog log = RecordLog.Mount(memory, readOnly: boot < 3);
+                Assert.InRange(log.FirstSequence, 1, 3);
+                Assert.Equal(Bytes((int)log.FirstSequence, 4096), log.ReadFrom(0).Read());
+            }
+        }
+    }
+
     private static void WearOut(SimulatedMemory memory, int segment, bool toProgram, int bytes, Random random)
     {
         // One time in three, a single worn byte is in the bookkeeping.
@@ -209,6 +231,19 @@ public class WearTests
     }
 
     private int[] ChipCounts() => [.. Enumerable.Range(0, Segments).Select(segment => _memory.GetEraseCount(2 * segment))];
+
+    private sealed class CutAt(SimulatedMemory cells, int target) : Relay(cells)
+    {
+        public override void Program(int address, byte[] data, int offset, int count)
+        {
+            if (address == target)
+            {
+                Cells.Faults.CutPowerAt(1);
+            }
+
+            base.Program(address, data, offset, count);
+        }
+    }
 
     /// <summary>Fails to erase segment 0 and to program segment 3, as a driver does that has read back.</summary>
     private sealed class Complaining(SimulatedMemory cells) : Relay(cells)

@@ -44,6 +44,9 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 int at = ring.Sequences[segment] == 0 ? None : ring.ReadHeader(segment);
                 Firsts[segment] = at == None ? 0 : FirstIn(_region.Chunk, at);
+
+                // A header that was being zeroed may be intact in one reading and not in the next.
+                ring.Sequences[segment] = at == None ? 0 : ring.Sequences[segment];
             }
 
             if (ring.IsPending)
