@@ -1,3 +1,5 @@
+using Iot.Device.WinbondFlash.Simulation;
+using Iot.Device.WinbondFlash.Storage;
 using WinbondFlash.Storage.Tests.PowerCuts;
 
 namespace WinbondFlash.Storage.Tests;
@@ -18,11 +20,26 @@ public class TargetTests
         Assert.InRange(measured.Mean, 0, milliseconds);
         Assert.InRange(measured.Life, life, double.MaxValue);
         Assert.InRange(workload.Measure(5000, maintain: true).Worst, 0, 5);
-        Assert.InRange(workload.Memory.Time(workload.Mount), 0, 50);
+        Assert.InRange(workload.SlowestMount(300), 0, 50);
 
         long allocated = GC.GetAllocatedBytesForCurrentThread();
         workload.Write(3000);
         Assert.Equal(allocated, GC.GetAllocatedBytesForCurrentThread());
         Assert.InRange(workload.CountErases(2500, remount: true), 0, 4 * workload.CountErases(2500, remount: false));
+    }
+
+    [Theory]
+    [InlineData(1024, 32, 512, 1536)]
+    [InlineData(1024, 32, 32, 256)]
+    [InlineData(64, 8, 4096, 4)]
+    public void RAM_follows_the_documented_formula(int kibibytes, int segments, int blockSize, int blockCount)
+    {
+        var memory = new SimulatedMemory(kibibytes * KiB);
+        BlockStore.Open(memory, blockSize, blockCount).Churn(new byte[blockCount][], 100, new Random(1));
+        BlockStore.Mount(memory);
+        int slots = ((memory.Capacity / segments) - 207) / (blockSize + 13);
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        BlockStore.Mount(memory);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before - ((2 * blockCount) + blockSize + (4 * slots) + (14 * segments)), 1000, 1300);
     }
 }

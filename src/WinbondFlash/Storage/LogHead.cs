@@ -27,6 +27,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         // The last entry of the table is complete, and its flag must be set before a record follows.
         private bool _isAtRest;
+        private bool _hasTornEntry;
 
         public LogHead(SegmentRing ring, LogSegment content)
         {
@@ -71,7 +72,9 @@ namespace Iot.Device.WinbondFlash.Storage
                 return;
             }
 
-            if (ring.IsClosed || resume + RecordHeader > Limit() - LogSegment.EntrySize || !AddEntry(resume))
+            // Appends always leave room for one more entry, so only a mount after a torn entry may have to wait for a roll.
+            int limit = Limit();
+            if (ring.IsClosed || (_hasTornEntry && resume > limit - LogSegment.EntrySize) || !AddEntry(resume < limit ? resume : limit))
             {
                 // The new head gets an entry too, or the next mount would have to take its blank start for a torn record.
                 while (Roll() && !AddEntry(_address))
@@ -172,7 +175,8 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             opened = opened || !_region.IsBlank(_address, RecordHeader);
-            _isAtRest = !opened && last == _entries - 1;
+            _hasTornEntry = last != _entries - 1;
+            _isAtRest = !opened && !_hasTornEntry;
             if (settle && last != None)
             {
                 content.WriteEntry(head, last, (int)(Next - Firsts[head]), _address);

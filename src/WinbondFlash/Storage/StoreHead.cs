@@ -123,6 +123,8 @@ namespace Iot.Device.WinbondFlash.Storage
                     Array.Copy(data, offset, _slots.Record, Slots.TagSize, length);
                 }
 
+                // A mount would have no room for a marker after the last slot but one, and would have to wait for a roll.
+                _guard = Next == _slots.PerSegment - 2 ? Slots.Guarded : _guard;
                 bool good = (!_isAtRest || _ring.Region.SetFlag(_slots.Address(slot - 1), 0) != Region.Erased) && _slots.Write(slot, block, length | _guard);
                 _isAtRest = false;
                 if (!good)
@@ -200,7 +202,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 Redo();
                 top = Next;
             }
-            else if (!_ring.IsClosed && _isAtRest)
+            else if (!_ring.IsClosed && (_isAtRest || Next == _slots.PerSegment))
             {
                 return;
             }

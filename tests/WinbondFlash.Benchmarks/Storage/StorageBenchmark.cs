@@ -28,11 +28,13 @@ internal static class StorageBenchmark
             var watch = Stopwatch.StartNew();
             Report($"{mebibytes} MiB half full: ms per write", workload.Measure(Writes).Mean, most: Targets[0].Milliseconds);
             Report($"{mebibytes} MiB half full: host us per write, simulator included", watch.Elapsed.TotalMicroseconds / Writes);
-            Report($"{mebibytes} MiB half full: mount, ms", workload.Memory.Time(workload.Mount), most: 150);
+            Report($"{mebibytes} MiB half full: slowest of 100 mounts, ms", workload.SlowestMount(100), most: 150);
         }
 
         TimedMemory memory = Workload.Named(2).Memory;
         Report("W2: RAM, all that a mount allocates, KB", Allocated(() => BlockStore.Mount(memory)) / 1000.0, most: 8);
+        memory = Workload.Named(5).Memory;
+        Report("W5: RAM, all that a mount allocates, KB", Allocated(() => RecordLog.Mount(memory)) / 1000.0);
         return s_allMet;
     }
 
@@ -46,7 +48,7 @@ internal static class StorageBenchmark
         Report($"{name}: worst write, ms", worst);
         Report($"{name}: worst write with Maintain, ms", workload.Measure(Writes, maintain: true).Worst, most: 5);
         Report($"{name}: bytes allocated in 10,000 writes", Allocated(() => workload.Write(10_000)), most: 0);
-        Report($"{name}: mount, ms", workload.Memory.Time(workload.Mount), most: 50);
+        Report($"{name}: slowest of 1,000 mounts, ms", workload.SlowestMount(1000), most: 50);
         double erases = Workload.Named(number).CountErases(WakeCycles, remount: true);
         Report($"{name}: erases of wake cycles over plain writes", erases / Workload.Named(number).CountErases(WakeCycles, remount: false), most: 4);
     }

@@ -91,6 +91,13 @@ internal sealed class Workload
         return (sum / writes, worst, writes * 0.1 / Memory.EraseCounts().Zip(before, (after, earlier) => after - earlier).Max());
     }
 
+    /// <summary>The slowest of so many mounts, which find the head at all stages of filling.</summary>
+    public double SlowestMount(int mounts) => Enumerable.Range(0, mounts).Max(i =>
+    {
+        Write(2 + (i % 7));
+        return Memory.Time(Mount);
+    });
+
     /// <summary>The erases that so many writes cause, with or without a mount before each.</summary>
     public long CountErases(int writes, bool remount)
     {
