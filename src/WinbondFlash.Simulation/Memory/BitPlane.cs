@@ -5,37 +5,44 @@ namespace Iot.Device.WinbondFlash.Simulation
     /// <summary>One bit for each cell of the memory, all 0 at first. A sector takes room only once it has been touched.</summary>
     internal sealed class BitPlane
     {
+        /// <summary>Sectors are listed in groups that are made on first use: a flat list for 32 MiB would fill an ESP32's heap.</summary>
+        public const int GroupSize = 128;
+
         private const int SectorSize = SimulatedMemory.SectorBytes;
 
-        private readonly int _sectorCount;
-        private byte[]?[]? _sectors;
+        private readonly int _groupCount;
+        private byte[]?[]?[]? _groups;
 
-        public BitPlane(int sectorCount) => _sectorCount = sectorCount;
+        public BitPlane(int sectorCount) => _groupCount = (sectorCount + GroupSize - 1) / GroupSize;
 
-        /// <summary>The sector's bits, or null if none was ever set.</summary>
-        public byte[]? Find(int sector) => _sectors?[sector];
+        /// <summary>The sector's bits, or null if it was never touched.</summary>
+        public byte[]? Find(int sector) => _groups?[sector / GroupSize]?[sector % GroupSize];
 
         public byte[] Get(int sector)
         {
-            _sectors ??= new byte[_sectorCount][];
-            return _sectors[sector] ??= new byte[SectorSize];
+            _groups ??= new byte[_groupCount][][];
+            byte[]?[] group = _groups[sector / GroupSize] ?? new byte[GroupSize][];
+            byte[] bits = group[sector % GroupSize] ?? new byte[SectorSize];
+            _groups[sector / GroupSize] = group;
+            group[sector % GroupSize] = bits;
+            return bits;
         }
 
         public void Set(int address, int bits) => Get(address / SectorSize)[address % SectorSize] |= (byte)bits;
 
         public void Drop(int sector)
         {
-            if (_sectors != null)
+            if (Find(sector) != null)
             {
-                _sectors[sector] = null;
+                _groups![sector / GroupSize]![sector % GroupSize] = null;
             }
         }
 
         public void CopyTo(BitPlane other)
         {
-            for (int sector = 0; _sectors != null && sector < _sectorCount; sector++)
+            for (int sector = 0; _groups != null && sector < _groupCount * GroupSize; sector++)
             {
-                byte[]? bits = _sectors[sector];
+                byte[]? bits = Find(sector);
                 if (bits != null)
                 {
                     Array.Copy(bits, other.Get(sector), SectorSize);

@@ -15,8 +15,8 @@ namespace Iot.Device.WinbondFlash.Simulation
         private const int Erased = byte.MaxValue;
 
         private readonly int _capacity;
-        private readonly byte[]?[] _cells;
-        private readonly int[] _eraseCounts;
+        private readonly BitPlane _cells;
+        private readonly int[]?[] _eraseCounts;
         private readonly byte[] _blankPage = new byte[PageBytes];
 
         // A cell that is marked here is 1 in _cells, and reads as either value.
@@ -33,9 +33,9 @@ namespace Iot.Device.WinbondFlash.Simulation
             }
 
             _capacity = capacity;
-            _cells = new byte[capacity / SectorBytes][];
-            _eraseCounts = new int[_cells.Length];
-            _unstable = new BitPlane(_cells.Length);
+            _cells = new BitPlane(capacity / SectorBytes);
+            _eraseCounts = new int[(capacity / SectorBytes / BitPlane.GroupSize) + 1][];
+            _unstable = new BitPlane(capacity / SectorBytes);
             Faults = new FlashFaults(capacity);
             _tear = new Tear(Faults.Dice);
             for (int i = 0; i < PageBytes; i++)
@@ -86,12 +86,13 @@ namespace Iot.Device.WinbondFlash.Simulation
         /// <summary>How often the sector with this index has been erased, torn erases included.</summary>
         public int GetEraseCount(int sector)
         {
-            if (sector < 0 || sector >= _eraseCounts.Length)
+            if (sector < 0 || sector >= _capacity / SectorBytes)
             {
-                throw new ArgumentOutOfRangeException(nameof(sector), "There is no sector " + sector + ": the last is " + (_eraseCounts.Length - 1) + ".");
+                throw new ArgumentOutOfRangeException(nameof(sector), "There is no sector " + sector + ": the last is " + ((_capacity / SectorBytes) - 1) + ".");
             }
 
-            return _eraseCounts[sector];
+            int[]? counts = _eraseCounts[sector / BitPlane.GroupSize];
+            return counts == null ? 0 : counts[sector % BitPlane.GroupSize];
         }
 
         /// <summary>Begins a new boot, in which unstable bits may read otherwise than in the last. A pending cut stays pending.</summary>
@@ -105,16 +106,16 @@ namespace Iot.Device.WinbondFlash.Simulation
         public SimulatedMemory Clone()
         {
             var copy = new SimulatedMemory(_capacity) { _leaning = _leaning };
-            for (int sector = 0; sector < _cells.Length; sector++)
+            for (int group = 0; group < _eraseCounts.Length; group++)
             {
-                byte[]? cells = _cells[sector];
-                if (cells != null)
+                int[]? counts = _eraseCounts[group];
+                if (counts != null)
                 {
-                    Array.Copy(cells, copy._cells[sector] = new byte[SectorBytes], SectorBytes);
+                    Array.Copy(counts, copy.EraseCounts(group), counts.Length);
                 }
             }
 
-            Array.Copy(_eraseCounts, copy._eraseCounts, _eraseCounts.Length);
+            _cells.CopyTo(copy._cells);
             _unstable.CopyTo(copy._unstable);
             Faults.Unprogrammable.CopyTo(copy.Faults.Unprogrammable);
             Faults.Unerasable.CopyTo(copy.Faults.Unerasable);
@@ -188,7 +189,7 @@ namespace Iot.Device.WinbondFlash.Simulation
             for (int done = 0, length; done < count; done += length)
             {
                 int start = (address + done) % SectorBytes;
-                byte[]? cells = _cells[(address + done) / SectorBytes];
+                byte[]? cells = _cells.Find((address + done) / SectorBytes);
                 length = Least(count - done, cells == null ? PageBytes - (start % PageBytes) : SectorBytes - start);
                 Array.Copy(cells ?? _blankPage, cells == null ? 0 : start, buffer, offset + done, length);
             }
@@ -203,7 +204,7 @@ namespace Iot.Device.WinbondFlash.Simulation
                 int sector = (address + done) / SectorBytes;
                 int start = (address + done) % SectorBytes;
                 length = Least(count - done, SectorBytes - start);
-                if (_cells[sector] != null || !IsBlank(data, offset + done, length))
+                if (_cells.Find(sector) != null || !IsBlank(data, offset + done, length))
                 {
                     Array.Copy(data, offset + done, Cells(sector), start, length);
                 }
@@ -273,7 +274,7 @@ namespace Iot.Device.WinbondFlash.Simulation
             int changing = 0;
             for (int sector = address / SectorBytes; sector < (address + length) / SectorBytes; sector++)
             {
-                byte[]? cells = _cells[sector];
+                byte[]? cells = _cells.Find(sector);
                 for (int i = 0; cells != null && i < SectorBytes; i++)
                 {
                     changing += cells[i] != Erased ? 1 : 0;
@@ -333,12 +334,12 @@ namespace Iot.Device.WinbondFlash.Simulation
             Erases++;
             for (int sector = address / SectorBytes; sector < (address + length) / SectorBytes; sector++)
             {
-                if (++_eraseCounts[sector] > Faults.Endurance && Faults.Endurance > 0)
+                if (++EraseCounts(sector / BitPlane.GroupSize)[sector % BitPlane.GroupSize] > Faults.Endurance && Faults.Endurance > 0)
                 {
                     Faults.WearRandomCell(sector);
                 }
 
-                byte[]? cells = _cells[sector];
+                byte[]? cells = _cells.Find(sector);
                 byte[]? worn = Faults.Unerasable.Find(sector);
                 if (tear == null)
                 {
@@ -377,7 +378,9 @@ namespace Iot.Device.WinbondFlash.Simulation
             }
         }
 
-        private byte[] Cells(int sector) => _cells[sector] ??= Blank(new byte[SectorBytes]);
+        private byte[] Cells(int sector) => _cells.Find(sector) ?? Blank(_cells.Get(sector));
+
+        private int[] EraseCounts(int group) => _eraseCounts[group] ?? (_eraseCounts[group] = new int[BitPlane.GroupSize]);
 
         private byte[] Blank(byte[] cells)
         {
