@@ -77,14 +77,14 @@ public class BlockStoreTests
         Assert.Equal(programs, _memory.Programs);
     }
 
-    // (segments - 1) x (slots - 1), with slots = (segment - 207) / (block + 13); segments - 2 where one slot fills a segment.
+    // (segments - 1) x slots - 1, with slots = (segment - 207) / (block + 13).
     [Theory]
-    [InlineData(32, 16, 822)]
-    [InlineData(32, 512, 42)]
+    [InlineData(32, 16, 824)]
+    [InlineData(32, 512, 44)]
     [InlineData(32, 4096, 2)]
-    [InlineData(36, 2048, 6)]
-    [InlineData(128, 4096, 14)]
-    [InlineData(1024, 512, 1891)]
+    [InlineData(36, 2048, 8)]
+    [InlineData(128, 4096, 20)]
+    [InlineData(1024, 512, 1921)]
     public void The_largest_geometry_is_named_and_never_runs_out_of_room(int kibibytes, int blockSize, int most)
     {
         var memory = new SimulatedMemory(kibibytes * KiB);

@@ -78,8 +78,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The most blocks that so many segments hold.</summary>
         public int Capacity(int segments)
         {
-            // One segment is the spare. A slot to spare in each of the others means that collecting the emptiest always gains room.
-            int most = PerSegment == 1 ? segments - 2 : (segments - 1) * (PerSegment - 1);
+            // One segment is the spare. With one dead slot among the others, collecting the emptiest always gains room.
+            int most = ((segments - 1) * PerSegment) - 1;
             return most < Marker ? most : Marker;
         }
 

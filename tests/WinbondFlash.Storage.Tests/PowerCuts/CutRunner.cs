@@ -11,7 +11,7 @@ internal static class CutRunner
     [
         new StoreSubject(32 * 1024, 16, 12) { FormatEvery = 2000 },
         new StoreSubject(32 * 1024, 200, 40) { FormatEvery = 300 },
-        new StoreSubject(32 * 1024, 512, 42),
+        new StoreSubject(32 * 1024, 512, 44),
         new StoreSubject(40 * 1024, 1000, 14) { HotBlocks = 2 },
         new StoreSubject(32 * 1024, 2500, 5) { FormatEvery = 40 },
         new StoreSubject(48 * 1024, 4096, 4),
