@@ -17,7 +17,7 @@ namespace Iot.Device.WinbondFlash
         {
             if (value < least || value > most)
             {
-                throw new ArgumentOutOfRangeException(name, name + " is " + value + " and must be from " + least + " to " + most + ".");
+                throw new ArgumentOutOfRangeException(name, Text("{0} is {1} and must be from {2} to {3}.", name, value, least, most));
             }
         }
 
@@ -37,7 +37,7 @@ namespace Iot.Device.WinbondFlash
             {
                 throw new ArgumentOutOfRangeException(
                     nameof(address),
-                    length + " bytes at " + Hex(address) + " lie outside the memory, which ends at " + Hex(capacity - 1) + ".");
+                    Text("{0} bytes at {1} lie outside the memory, which ends at {2}.", length, Hex(address), Hex(capacity - 1)));
             }
         }
 
@@ -47,9 +47,13 @@ namespace Iot.Device.WinbondFlash
             if (address % sectorSize != 0 || length % sectorSize != 0)
             {
                 throw new ArgumentException(
-                    length + " bytes at " + Hex(address) + " are not whole sectors: align the address and the length to " + sectorSize + " bytes.");
+                    Text("{0} bytes at {1} are not whole sectors: align both to {2} bytes.", length, Hex(address), sectorSize));
             }
         }
+
+        /// <summary>Fills in a message. On nanoFramework this takes less code than joining five or more strings, which builds an array in place.</summary>
+        public static string Text(string format, object first, object second, object? third = null, object? fourth = null) =>
+            string.Format(format, new[] { first, second, third, fourth });
 
         public static string Hex(int value) => "0x" + value.ToString("X6");
     }

@@ -69,7 +69,7 @@ namespace Iot.Device.WinbondFlash
             dummyClocks = dummyClocks == 0 ? fewest : dummyClocks;
             if (dummyClocks < fewest || dummyClocks > 8 || dummyClocks % 2 != 0)
             {
-                throw new ArgumentOutOfRangeException(nameof(dummyClocks), "At this clock QPI takes an even number of dummy clocks from " + fewest + " to 8.");
+                throw new ArgumentOutOfRangeException(nameof(dummyClocks), "At this clock it must be even, from " + fewest + " to 8.");
             }
 
             SetQpi(dummyClocks);
@@ -95,7 +95,7 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Reads the register that supplies the top address byte in 3-byte mode.</summary>
         public int ReadExtendedAddress(int die = 0)
         {
-            RequireExtendedAddress();
+            RequireEar();
             using (_session.Enter(die, false, false))
             {
                 return _session.Link.Read(Opcode.ReadExtendedAddress);
@@ -105,19 +105,20 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Keeps the extended address register at this value between calls. The driver still reaches every address.</summary>
         public void WriteExtendedAddress(int value, int die = 0)
         {
-            RequireExtendedAddress();
+            RequireEar();
             Check.Between(value, 0, (_session.Part.DieSize / Part.ThreeByteReach) - 1, nameof(value));
             using (_session.Enter(die, true, false))
             {
-                _session.Link.Die.RestingExtendedAddress = value;
+                _session.Link.Die.RestingEar = value;
             }
         }
 
         /// <summary>Reads from <paramref name="address"/> to the end of its aligned section of 8, 16, 32 or 64 bytes, and on from the section's start, as a cache fill does.</summary>
         public void ReadWrapped(int address, int wrapLength, byte[] buffer, int offset, int count)
         {
-            _session.Require(FlashFeatures.BurstWrap, "burst wrap");
-            _session.CheckRange(address, 1);
+            Session session = _session;
+            session.Require(FlashFeatures.BurstWrap, "burst wrap");
+            session.CheckRange(address, 1);
             Check.Buffer(buffer, offset, count);
             int code = wrapLength switch
             {
@@ -125,17 +126,17 @@ namespace Iot.Device.WinbondFlash
                 16 => 1,
                 32 => 2,
                 64 => 3,
-                _ => throw new ArgumentOutOfRangeException(nameof(wrapLength), "The wrap length is 8, 16, 32 or 64."),
+                _ => throw new ArgumentOutOfRangeException(nameof(wrapLength), "It is 8, 16, 32 or 64."),
             };
-            using (_session.Enter())
+            using (session.Enter())
             {
-                _session.Scheduler.Pause(_session.DieAt(address / _session.Part.DieSize), address, 1, false);
-                _session.Reader.ReadWrapped(address, code, buffer, offset, count);
-                _session.Link.RequirePresent();
+                session.Scheduler.Pause(session.DieAt(address / session.Part.DieSize), address, 1, false);
+                session.Reader.ReadWrapped(address, code, buffer, offset, count);
+                session.Link.RequirePresent();
             }
         }
 
-        private void RequireExtendedAddress() => _session.Require(FlashFeatures.ExtendedAddress, "extended address register");
+        private void RequireEar() => _session.Require(FlashFeatures.ExtendedAddress, "extended address register");
 
         private void SetQpi(int dummyClocks)
         {

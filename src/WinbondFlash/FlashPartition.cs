@@ -38,17 +38,36 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <inheritdoc/>
-        public void Program(int address, byte[] data, int offset, int count)
-        {
-            Check.Range(address, count, _length);
-            _memory.Program(_start + address, data, offset, count);
-        }
+        public void Program(int address, byte[] data, int offset, int count) => Program(this, address, data, offset, count, false);
 
         /// <inheritdoc/>
         public void Erase(int address, int length)
         {
             Check.Sectors(address, length, _length, SectorSize);
             _memory.Erase(_start + address, length);
+        }
+
+        /// <summary>
+        /// Programs any memory. With <paramref name="willReadBack"/> the caller vouches to verify the range, so a driver beneath need not
+        /// read back the pages whose BUSY it missed. An interpreter misses them all, and would verify everything twice.
+        /// </summary>
+        internal static void Program(IFlashMemory memory, int address, byte[] data, int offset, int count, bool willReadBack)
+        {
+            while (memory is FlashPartition partition)
+            {
+                Check.Range(address, count, partition._length);
+                address += partition._start;
+                memory = partition._memory;
+            }
+
+            if (willReadBack && memory is SpiFlash flash)
+            {
+                flash.Array.Run(Change.ProgramUnconfirmed, address, data, null, offset, count, null);
+            }
+            else
+            {
+                memory.Program(address, data, offset, count);
+            }
         }
     }
 }

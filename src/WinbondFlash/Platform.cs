@@ -18,12 +18,12 @@ namespace Iot.Device.WinbondFlash
         private const int TickMilliseconds = 10;
         private const int CalibrationAttempts = 3;
 
-        private static int s_spinsPerMillisecond;
+        private static int s_spinsPerMs;
 
         /// <summary>The first clock times the spin loop, which takes up to two ticks.</summary>
         public SystemClock()
         {
-            for (int attempt = 1; s_spinsPerMillisecond == 0; attempt++)
+            for (int attempt = 1; s_spinsPerMs == 0; attempt++)
             {
                 Spin(int.MaxValue, Environment.TickCount64 + 1);
                 long start = Environment.TickCount64;
@@ -33,7 +33,7 @@ namespace Iot.Device.WinbondFlash
                 if (Environment.TickCount64 - start <= TickMilliseconds || attempt == CalibrationAttempts)
                 {
                     // A quarter more, for interrupts that slowed the loop while it was timed.
-                    s_spinsPerMillisecond = ((spins + (spins / 4)) / TickMilliseconds) + 1;
+                    s_spinsPerMs = ((spins + (spins / 4)) / TickMilliseconds) + 1;
                 }
             }
         }
@@ -45,7 +45,7 @@ namespace Iot.Device.WinbondFlash
             if (microseconds < TickMilliseconds * 1000)
             {
                 // Thread.Sleep would take a whole tick, 25 times as long as a page program, and SpinWait does nothing.
-                Spin((microseconds * s_spinsPerMillisecond / 1000) + 1, long.MaxValue);
+                Spin((microseconds * s_spinsPerMs / 1000) + 1, long.MaxValue);
             }
             else
             {

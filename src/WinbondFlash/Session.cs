@@ -1,10 +1,11 @@
 using System;
+using System.Runtime.CompilerServices;
 using System.Threading;
 
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>
-    /// An open chip: it owns the driver's parts and brackets every public call. <see cref="Enter()"/> takes the lock and makes
+    /// An open chip: it owns the driver's parts and brackets every public call. <see cref="Enter(bool)"/> takes the lock and makes
     /// the chip ready; disposing what it returns puts the chip back to rest and lets background work go on.
     /// </summary>
     internal sealed class Session : IDisposable
@@ -22,40 +23,39 @@ namespace Iot.Device.WinbondFlash
         public readonly StatusWriter Status;
         public readonly ProtectionGuard Guard;
         public readonly Scheduler Scheduler;
-        public readonly ControlPins Pins;
+        public readonly ControlPins Pins = new ControlPins();
 
         private bool _inCall;
         private bool _asleep;
         private bool _closed;
 
-        /// <summary>Opens the chip, and tells the part by itself unless one is expected.</summary>
-        public Session(IFlashBus bus, SpiFlashOptions? options, Part? expected)
+        /// <summary>Opens the chip, and tells the part by itself if <paramref name="expectedId"/> is 0.</summary>
+        public Session(IFlashBus bus, SpiFlashOptions? options, int expectedId)
         {
             Check.NotNull(bus, nameof(bus));
             options ??= new SpiFlashOptions();
-            Link = new Link(bus, options.Clock ?? new SystemClock(), options.TransferLimit);
-            Modes = new ModeKeeper(Link);
-            Reader = new ArrayReader(Link, Modes);
-            Status = new StatusWriter(Link);
-            Guard = new ProtectionGuard(Link, Modes, Status);
-            Scheduler = new Scheduler(Link, Modes);
-            Pins = new ControlPins(options.Controller);
+            Link link = Link = new Link(bus, options.Clock ?? new SystemClock(), options.TransferLimit);
+            Modes = new ModeKeeper(link);
+            Reader = new ArrayReader(link, Modes);
+            Status = new StatusWriter(link);
+            Guard = new ProtectionGuard(link, Modes, Status);
+            Scheduler = new Scheduler(link, Modes);
             try
             {
-                Pins.Open(options.WriteProtectPin, options.ResetPin, Link.Lanes);
-                int id = Recovery.Greet(Link, OpeningPatience);
-                Link.Part = Part = expected ?? Detection.Identify(Link, id);
-                Part.JedecId = options.AcceptAnyId ? id : Part.JedecId;
+                Pins.Open(options.Controller, options.WriteProtectPin, options.ResetPin, link.Lanes);
+                int id = Recovery.Greet(link, OpeningPatience);
+                Part part = link.Part = Part = PartTable.Find(expectedId) ?? Detection.Identify(link, id);
+                part.JedecId = options.AcceptAnyId ? id : part.JedecId;
                 RequireId(id);
-                if (Link.Frequency > Part.MaxClock)
+                if (link.Frequency > part.MaxClock)
                 {
-                    throw new NotSupportedException("The " + Part.Name + " takes at most " + Part.MaxClock + " Hz, and the bus runs at " + Link.Frequency + " Hz.");
+                    throw new NotSupportedException(Check.Text("The {0} takes at most {1} Hz, not {2}.", part.Name, part.MaxClock, link.Frequency));
                 }
 
-                Link.Dies = new Die[Part.DieCount];
-                for (int i = 0; i < Part.DieCount; i++)
+                link.Dies = new Die[part.DieCount];
+                for (int i = 0; i < part.DieCount; i++)
                 {
-                    Link.Dies[i] = new Die { Index = i, Start = i * Part.DieSize, End = (i + 1) * Part.DieSize };
+                    link.Dies[i] = new Die { Index = i, Start = i * part.DieSize, End = (i + 1) * part.DieSize };
                 }
 
                 Adopt(OpeningPatience, true);
@@ -83,16 +83,17 @@ namespace Iot.Device.WinbondFlash
             if (!Supports(features))
             {
                 throw new NotSupportedException(
-                    "The " + Part.Name + " has no " + name + " on this bus of " + Link.Lanes + " lane(s) at " + Link.Frequency + " Hz. Quad needs four lanes and QE=1.");
+                    Check.Text("The {0} has no {1} on {2} lane(s) at {3} Hz. Quad needs four lanes and QE=1.", Part.Name, name, Link.Lanes, Link.Frequency));
             }
         }
 
         public void CheckRange(int address, int length)
         {
-            Check.Range(address, length, Part.DieSize * Part.DieCount);
+            Part part = Part;
+            Check.Range(address, length, part.DieSize * part.DieCount);
             if (address + length > Part.ThreeByteReach)
             {
-                Part.Require(Part.Has(FlashFeatures.ExtendedAddress) || (Part.Traits & (Traits.FourByteWrites | Traits.AlwaysFourByte)) != 0, "way to addresses above 16 MiB");
+                part.Require(part.Has(FlashFeatures.ExtendedAddress) || (part.Traits & (Traits.FourByteWrites | Traits.AlwaysFourByte)) != 0, "way to addresses above 16 MiB");
             }
         }
 
@@ -102,13 +103,43 @@ namespace Iot.Device.WinbondFlash
             return Link.Dies[index];
         }
 
-        public IDisposable Enter() => Enter(true);
+        public Session Enter(bool recover = true)
+        {
+            Monitor.Enter(this);
+            try
+            {
+                if (_closed)
+                {
+                    throw new ObjectDisposedException(Part.Name);
+                }
+
+                RefuseReentry();
+                if (Link.Faulted && recover)
+                {
+                    Recover();
+                }
+                else if (_asleep)
+                {
+                    _asleep = false;
+                    Link.Wake();
+                    Modes.Park(false);
+                }
+            }
+            catch
+            {
+                Monitor.Exit(this);
+                throw;
+            }
+
+            _inCall = true;
+            return this;
+        }
 
         /// <summary>Enters with one die selected and idle: its background work is finished for a change, or else suspended.</summary>
-        public IDisposable Enter(int die, bool toChange, bool needsSpiMode)
+        public Session Enter(int die, bool toChange, bool needsSpiMode)
         {
             Die chosen = DieAt(die);
-            Enter(true);
+            Enter();
             try
             {
                 if (toChange)
@@ -173,7 +204,7 @@ namespace Iot.Device.WinbondFlash
             return delay != Scheduler.Idle;
         }
 
-        public int ReadStatus(Registers register, int index)
+        public Register ReadStatus(Registers register, int index)
         {
             Part.Require(register == Registers.Status1 || Part.Has(register == Registers.Status2 ? FlashFeatures.StatusRegister2 : FlashFeatures.StatusRegister3), "such status register");
             Die die = DieAt(index);
@@ -181,20 +212,20 @@ namespace Iot.Device.WinbondFlash
             {
                 Link.Select(die);
                 Status.Refresh();
-                return register == Registers.Status1 ? die.Status1 : register == Registers.Status2 ? die.Status2 : die.Status3;
+                return new Register(Part, register == Registers.Status1 ? die.Status1 : register == Registers.Status2 ? die.Status2 : die.Status3, Bits.Present(Part, register));
             }
         }
 
-        public void WriteStatus(Registers register, Part? origin, int value, Persistence persistence, int die)
+        public void WriteStatus(Registers register, Register value, Persistence persistence, int die)
         {
-            if (origin == null || origin.Name != Part.Name)
+            if (value.Part?.Name != Part.Name)
             {
-                throw new ArgumentException("Start from a register that was read from the chip.");
+                throw new ArgumentException(Bits.NotFromTheChip);
             }
 
             using (Enter(die, true, false))
             {
-                Status.Write(register, value, persistence);
+                Status.Write(register, value.Value, persistence);
             }
         }
 
@@ -213,39 +244,40 @@ namespace Iot.Device.WinbondFlash
 
         public void Reset(bool byPin)
         {
+            Link link = Link;
             using (Enter(false))
             {
                 // After a fault the chip may be stuck, and a reset is the way out: then we neither wait nor test.
-                bool healthy = !Link.Faulted;
+                bool healthy = !link.Faulted;
                 if (healthy)
                 {
                     Scheduler.FinishAll();
-                    Link.WriteEnable();
+                    link.WriteEnable();
                 }
 
                 if (byPin)
                 {
-                    Pins.PulseReset(Link.Clock);
-                    Link.Clock.Sleep(TRst);
+                    Pins.PulseReset(link.Clock);
+                    link.Clock.Sleep(TRst);
                 }
                 else
                 {
-                    if (!healthy && Link.Lanes == 4)
+                    if (!healthy && link.Lanes == 4)
                     {
                         // Whether it is stuck in QPI is not known, so it hears both forms.
-                        Link.InQpi = true;
+                        link.InQpi = true;
                         SendReset();
-                        Link.InQpi = false;
+                        link.InQpi = false;
                     }
 
                     SendReset();
                 }
 
-                Link.Faulted = true;
-                RequireId(Recovery.Greet(Link, FaultPatience));
+                link.Faulted = true;
+                RequireId(Recovery.Greet(link, FaultPatience));
 
                 // A reset clears WEL, which nothing since has touched.
-                bool missed = healthy && (Link.Read(Opcode.ReadStatus1) & Bits.WEL) != 0;
+                bool missed = healthy && (link.Read(Opcode.ReadStatus1) & Bits.WEL) != 0;
                 Adopt(FaultPatience, !missed);
                 if (missed)
                 {
@@ -255,81 +287,47 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Lets background work finish, leaves the chip as after power-up, and lets go of the bus.</summary>
+        [MethodImpl(MethodImplOptions.Synchronized)]
         public void Close()
         {
-            lock (this)
+            if (_closed)
             {
-                if (_closed)
-                {
-                    return;
-                }
-
-                RefuseReentry();
-                _closed = true;
-                bool faulted = Link.Faulted;
-                try
-                {
-                    if (faulted)
-                    {
-                        Recover();
-                    }
-
-                    if (!_asleep)
-                    {
-                        Scheduler.Held = false;
-                        Scheduler.FinishAll();
-                        Modes.Park(true);
-                    }
-
-                    faulted = false;
-                    Scheduler.ReportLoss();
-                }
-                catch
-                {
-                    // A fault was thrown when it happened, and a second exception from Dispose would hide that one.
-                    if (!faulted)
-                    {
-                        throw;
-                    }
-                }
-                finally
-                {
-                    Pins.Close();
-                    Link.Bus.Dispose();
-                }
+                return;
             }
-        }
 
-        private Session Enter(bool recover)
-        {
-            Monitor.Enter(this);
+            RefuseReentry();
+            _closed = true;
+            bool faulted = Link.Faulted;
             try
             {
-                if (_closed)
-                {
-                    throw new ObjectDisposedException(Part.Name);
-                }
-
-                RefuseReentry();
-                if (Link.Faulted && recover)
+                if (faulted)
                 {
                     Recover();
                 }
-                else if (_asleep)
+
+                if (!_asleep)
                 {
-                    _asleep = false;
-                    Link.Wake();
-                    Modes.Park(false);
+                    Scheduler.Held = false;
+                    Scheduler.FinishAll();
+                    Modes.Park(true);
                 }
+
+                faulted = false;
+                Scheduler.ReportLoss();
             }
             catch
             {
-                Monitor.Exit(this);
-                throw;
+                // A fault was thrown when it happened, and a second exception from Dispose would hide that one.
+                if (!faulted)
+                {
+                    throw;
+                }
             }
-
-            _inCall = true;
-            return this;
+            finally
+            {
+                Pins.Close();
+                Link.Bus.Dispose();
+            }
         }
 
         private void SendReset()
@@ -343,7 +341,7 @@ namespace Iot.Device.WinbondFlash
         {
             if (_inCall)
             {
-                throw new InvalidOperationException("A progress callback must not use the flash that calls it.");
+                throw new InvalidOperationException("A progress callback must not use the flash.");
             }
         }
 
@@ -362,7 +360,7 @@ namespace Iot.Device.WinbondFlash
             {
                 if (forgetModes)
                 {
-                    Modes.QpiDummyClocks = die.RestingExtendedAddress = 0;
+                    Modes.QpiDummyClocks = die.RestingEar = 0;
                     die.RestingFourByte = die.PowerUpFourByte;
                     die.Shadowed = Registers.None;
                 }
@@ -370,7 +368,7 @@ namespace Iot.Device.WinbondFlash
                 if (patience == OpeningPatience)
                 {
                     Link.Select(die);
-                    Status.EnableQuadIfSafe();
+                    Status.TryEnableQuad();
                 }
             }
 
@@ -384,7 +382,7 @@ namespace Iot.Device.WinbondFlash
         {
             if (id != Part.JedecId)
             {
-                throw new FlashIdException(id, "is no " + Part.Name + " (" + Part.JedecId.ToString("X6") + "). Use SpiFlash.Detect, or check the wiring.");
+                throw new FlashIdException(id, Check.Text("is no {0} ({1:X6}). Use SpiFlash.Detect, or check the wiring.", Part.Name, Part.JedecId));
             }
         }
     }

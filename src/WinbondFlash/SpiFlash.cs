@@ -15,14 +15,17 @@ namespace Iot.Device.WinbondFlash
     {
         internal readonly Session Session;
         internal readonly ArrayAccess Array;
+        private readonly FlashProtection _protection;
+        private readonly SecurityRegisters _registers;
+        private readonly FlashModes _modes;
 
         internal SpiFlash(Session session)
         {
             Session = session;
             Array = new ArrayAccess(session);
-            Protection = new FlashProtection(session);
-            SecurityRegisters = new SecurityRegisters(session);
-            Modes = new FlashModes(session);
+            _protection = new FlashProtection(session);
+            _registers = new SecurityRegisters(session);
+            _modes = new FlashModes(session);
         }
 
         /// <summary>The part's name. Where the ID leaves the generation open, its letters are left out, as in W25Q128.</summary>
@@ -47,13 +50,13 @@ namespace Iot.Device.WinbondFlash
         public int MaxClockFrequency => Session.Part.MaxClock;
 
         /// <summary>Protected ranges, block locks and the locks on the status registers.</summary>
-        public FlashProtection Protection { get; }
+        public FlashProtection Protection => _protection;
 
         /// <summary>The lockable registers beside the array.</summary>
-        public SecurityRegisters SecurityRegisters { get; }
+        public SecurityRegisters SecurityRegisters => _registers;
 
         /// <summary>Read forms, QPI and address modes.</summary>
-        public FlashModes Modes { get; }
+        public FlashModes Modes => _modes;
 
         /// <summary>Opens whatever chip answers, on one lane, and takes over <paramref name="device"/>. If it throws, the device stays the caller's.</summary>
         /// <returns>The part's subclass, or for other chips a plain <see cref="SpiFlash"/> that offers what is sure from ID and SFDP.</returns>
@@ -65,7 +68,7 @@ namespace Iot.Device.WinbondFlash
         /// <inheritdoc cref="Detect(SpiDevice, SpiFlashOptions)"/>
         public static SpiFlash Detect(IFlashBus bus, SpiFlashOptions? options = null)
         {
-            var session = new Session(bus, options, null);
+            var session = new Session(bus, options, 0);
             return (session.Part.HasDatasheet ? session.Part.JedecId : 0) switch
             {
                 PartTable.W25Q40CL => new W25Q40CL(session),
@@ -162,7 +165,14 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Reads the three ID bytes again. In QPI the W25Q256FV answers EF6019.</summary>
-        public int ReadJedecId() => Identity.ReadJedecId(Session);
+        public int ReadJedecId()
+        {
+            using (Session.Enter(0, false, false))
+            {
+                Session.Link.RequirePresent();
+                return Session.Link.ReadId();
+            }
+        }
 
         /// <summary>Reads the one-byte device ID.</summary>
         public byte ReadDeviceId() => Identity.ReadDeviceId(Session);
@@ -175,30 +185,38 @@ namespace Iot.Device.WinbondFlash
 
         /// <summary>Reads and checks the chip's description of itself.</summary>
         /// <exception cref="FormatException">The table is damaged.</exception>
-        public SfdpTable ReadSfdp() => Identity.ReadSfdp(Session);
+        public SfdpTable ReadSfdp()
+        {
+            Session.Require(FlashFeatures.Sfdp, "SFDP table");
+            using (Session.Enter(0, false, true))
+            {
+                Session.Link.RequirePresent();
+                return SfdpTable.Read(Session.Link);
+            }
+        }
 
         /// <summary>Reads status register 1, without disturbing background work.</summary>
-        public StatusRegister1 ReadStatusRegister1(int die = 0) => new StatusRegister1(Session.Part, Session.ReadStatus(Registers.Status1, die));
+        public StatusRegister1 ReadStatusRegister1(int die = 0) => new StatusRegister1(Session.ReadStatus(Registers.Status1, die));
 
         /// <summary>Reads status register 2, without disturbing background work.</summary>
-        public StatusRegister2 ReadStatusRegister2(int die = 0) => new StatusRegister2(Session.Part, Session.ReadStatus(Registers.Status2, die));
+        public StatusRegister2 ReadStatusRegister2(int die = 0) => new StatusRegister2(Session.ReadStatus(Registers.Status2, die));
 
         /// <summary>Reads status register 3, without disturbing background work.</summary>
-        public StatusRegister3 ReadStatusRegister3(int die = 0) => new StatusRegister3(Session.Part, Session.ReadStatus(Registers.Status3, die));
+        public StatusRegister3 ReadStatusRegister3(int die = 0) => new StatusRegister3(Session.ReadStatus(Registers.Status3, die));
 
         /// <summary>Writes a register that was read from this chip and changed, unless it already is so, and reads it back.</summary>
         /// <exception cref="FlashProtectedException">/WP or a lock-down forbids it.</exception>
         public void WriteStatusRegister1(StatusRegister1 value, Persistence persistence = Persistence.NonVolatile, int die = 0) =>
-            Session.WriteStatus(Registers.Status1, value.Part, value.Value, persistence, die);
+            Session.WriteStatus(Registers.Status1, value.Register, persistence, die);
 
         /// <inheritdoc cref="WriteStatusRegister1"/>
         /// <remarks>It never sets LB, SRP1 or SRL, and sets QE only on a bus with four lanes.</remarks>
         public void WriteStatusRegister2(StatusRegister2 value, Persistence persistence = Persistence.NonVolatile, int die = 0) =>
-            Session.WriteStatus(Registers.Status2, value.Part, value.Value, persistence, die);
+            Session.WriteStatus(Registers.Status2, value.Register, persistence, die);
 
         /// <inheritdoc cref="WriteStatusRegister1"/>
         public void WriteStatusRegister3(StatusRegister3 value, Persistence persistence = Persistence.NonVolatile, int die = 0) =>
-            Session.WriteStatus(Registers.Status3, value.Part, value.Value, persistence, die);
+            Session.WriteStatus(Registers.Status3, value.Register, persistence, die);
 
         /// <summary>Finishes background work and puts the chip to sleep. The next call wakes it; <see cref="Dispose()"/> does not.</summary>
         public void PowerDown()
@@ -212,7 +230,7 @@ namespace Iot.Device.WinbondFlash
         {
             using (Session.Enter())
             {
-                if (Session.Link.InHighPerformanceMode && !Session.Link.Die.IsWorking)
+                if (Session.Link.InHpm && !Session.Link.Die.IsWorking)
                 {
                     Session.Link.Wake();
                 }
@@ -230,7 +248,7 @@ namespace Iot.Device.WinbondFlash
         public void ResetByPin()
         {
             Session.Require(FlashFeatures.SoftwareReset, "/RESET pin");
-            Session.Pins.RequireReset();
+            ControlPins.Require(Session.Pins.Reset);
             Session.Reset(true);
         }
 

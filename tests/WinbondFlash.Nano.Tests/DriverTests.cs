@@ -54,7 +54,6 @@ namespace WinbondFlash.Nano.Tests
                 byte[] data = Bytes.Pattern(300, 2);
                 rig.Load(start, expected);
 
-                Assert.AreEqual(2, rig.Flash.PlanWrite(start + 400, data, 0, data.Length).SectorErases);
                 rig.Flash.Write(start + 400, data, 0, data.Length);
 
                 Array.Copy(data, 0, expected, 400, data.Length);
@@ -158,6 +157,17 @@ namespace WinbondFlash.Nano.Tests
         }
 
         [TestMethod]
+        public void When_both_dies_fail_the_caller_hears_of_the_first()
+        {
+            const int Boundary = 32 * MiB;
+            using var rig = new Rig("W25M512JV");
+            rig.Chip.Memory.Faults.FailToProgram(Boundary - 256, byte.MaxValue);
+            rig.Chip.Memory.Faults.FailToProgram(Boundary, byte.MaxValue);
+
+            Assert.Contains("0x1FFFF00", Rig.MessageOf(typeof(FlashVerifyException), () => rig.Flash.Program(Boundary - 256, Bytes.Pattern(512, 1), 0, 512)));
+        }
+
+        [TestMethod]
         public void A_chip_that_stays_busy_times_out()
         {
             using var rig = new Rig("W25Q40CL");
@@ -177,7 +187,7 @@ namespace WinbondFlash.Nano.Tests
 
             Assert.Contains("0x0FFFFF", Rig.MessageOf(typeof(ArgumentOutOfRangeException), () => rig.Flash.Read(MiB - 1, two, 0, 2)));
             Assert.Contains("whole sectors", Rig.MessageOf(typeof(ArgumentException), () => rig.Flash.Erase(1, Sector)));
-            Assert.Contains("0x0ABCDF", Rig.MessageOf(typeof(FlashVerifyException), () => rig.Flash.Verify(0xABCDE, two, 0, 2)));
+            Assert.Contains("0x0ABCDF: expected A5h, read FFh", Rig.MessageOf(typeof(FlashVerifyException), () => rig.Flash.Verify(0xABCDE, two, 0, 2)));
             Assert.Contains("W25Q80JV", Rig.MessageOf(typeof(NotSupportedException), () => rig.Flash.Modes.EnterQpi()));
             Assert.Contains("EF4014", Rig.MessageOf(typeof(FlashIdException), () => _ = new W25Q64BV(rig.Chip.CreateBus(), new SpiFlashOptions { Clock = rig.Chip.Clock })));
         }

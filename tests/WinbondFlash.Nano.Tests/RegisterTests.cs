@@ -1,3 +1,4 @@
+using System;
 using Iot.Device.WinbondFlash;
 using Iot.Device.WinbondFlash.Simulation;
 using nanoFramework.TestFramework;
@@ -53,10 +54,19 @@ namespace WinbondFlash.Nano.Tests
             using var rig = new Rig("W25Q256FV");
             rig.Chip.GetDie().PresetStatusRegisters(0xCC, 0x02, 0x60);
 
-            Assert.Contains("CCh", rig.Flash.ReadStatusRegister1().ToString());
-            Assert.Contains("BP=3", rig.Flash.ReadStatusRegister1().ToString());
-            Assert.Contains("QE=1", rig.Flash.ReadStatusRegister2().ToString());
-            Assert.Contains("DRV=3", rig.Flash.ReadStatusRegister3().ToString());
+            Assert.AreEqual("CCh SRP0=1 TB=1 BP=3 WEL=0 BUSY=0", rig.Flash.ReadStatusRegister1().ToString());
+            Assert.AreEqual("02h SUS=0 CMP=0 LB3=0 LB2=0 LB1=0 QE=1 SRP1=0", rig.Flash.ReadStatusRegister2().ToString());
+            Assert.AreEqual("60h HOLD/RST=0 DRV=3 WPS=0 ADP=0 ADS=0", rig.Flash.ReadStatusRegister3().ToString());
+        }
+
+        [TestMethod]
+        public void A_register_that_no_chip_gave_has_no_fields_and_cannot_be_written()
+        {
+            using var rig = new Rig("W25Q80JV");
+
+            Assert.AreEqual("00h", default(StatusRegister1).ToString());
+            Assert.ThrowsException(typeof(InvalidOperationException), () => default(StatusRegister2).WithComplement(true));
+            Assert.ThrowsException(typeof(ArgumentException), () => rig.Flash.WriteStatusRegister3(default));
         }
 
         [TestMethod]

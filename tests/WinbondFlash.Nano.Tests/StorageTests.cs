@@ -1,4 +1,5 @@
 using System;
+using System.Threading;
 using Iot.Device.WinbondFlash;
 using Iot.Device.WinbondFlash.Simulation;
 using Iot.Device.WinbondFlash.Storage;
@@ -81,6 +82,31 @@ namespace WinbondFlash.Nano.Tests
             Bytes.AssertEqual(data, Stored.Block(store, 1));
             Assert.IsTrue(store.TryRead(1, large, Offset, out int count));
             Bytes.AssertEqual(data, Bytes.Slice(large, Offset, count));
+        }
+
+        [TestMethod]
+        public void Two_threads_share_a_store_after_one_of_them_was_refused()
+        {
+            const int Writes = 300;
+            BlockStore store = BlockStore.Open(new SimulatedMemory(Region), 64, 2);
+            byte[] data = Bytes.Pattern(64 + Writes, 5);
+            void WriteAll(int block)
+            {
+                for (int i = 0; i < Writes; i++)
+                {
+                    store.Write(block, data, i + block, 64);
+                }
+            }
+
+            Assert.ThrowsException(typeof(ArgumentOutOfRangeException), () => store.Write(2, data, 0, 1));
+            var other = new Thread(() => WriteAll(1));
+            other.Start();
+            WriteAll(0);
+            other.Join();
+
+            Bytes.AssertEqual(Bytes.Slice(data, Writes - 1, 64), Stored.Block(store, 0));
+            Bytes.AssertEqual(Bytes.Slice(data, Writes, 64), Stored.Block(store, 1));
+            Assert.AreEqual(0, store.Check().DamageCount);
         }
 
         [TestMethod]

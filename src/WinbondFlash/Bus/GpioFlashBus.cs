@@ -22,9 +22,9 @@ namespace Iot.Device.WinbondFlash
         private const int Clock = 4;
         private const int ChipSelect = 5;
 
-        // nanoFramework makes a new object each time that one of these is named.
-        private readonly PinValue _high = PinValue.High;
-        private readonly PinValue _low = PinValue.Low;
+        // nanoFramework makes a new object at each conversion to PinValue.
+        private readonly PinValue _high = true;
+        private readonly PinValue _low = false;
 
         private readonly GpioController _controller;
         private readonly int[] _pins;
@@ -52,16 +52,10 @@ namespace Iot.Device.WinbondFlash
             for (int line = 0; line <= ChipSelect; line++)
             {
                 int pin = _pins[line];
-                bool usable = pin >= 0 && !controller.IsPinOpen(pin);
-                for (int other = 0; other < line; other++)
-                {
-                    usable &= _pins[other] != pin;
-                }
-
                 bool leftToTheBoard = pin == -1 && lanes < 4 && (line == 2 || line == 3);
-                if (!usable && !leftToTheBoard)
+                if (!leftToTheBoard && (pin < 0 || controller.IsPinOpen(pin) || Array.IndexOf(_pins, pin) != line))
                 {
-                    throw new ArgumentException("Pin " + pin + " cannot be used: /CS, CLK and each lane need a free pin of their own.");
+                    throw new ArgumentException("Pin " + pin + " is not free. Each line needs its own.");
                 }
             }
 
@@ -70,13 +64,14 @@ namespace Iot.Device.WinbondFlash
                 // /CS comes first, so that the chip ignores what the other pins do as they open.
                 for (int line = ChipSelect; line >= 0; line--)
                 {
-                    if (_pins[line] >= 0)
+                    int pin = _pins[line];
+                    if (pin >= 0)
                     {
-                        controller.OpenPin(_pins[line], InputMode(_pins[line]));
+                        controller.OpenPin(pin, InputMode(pin));
                         _open |= 1 << line;
                         if (line >= Clock)
                         {
-                            DriveHigh(_pins[line]);
+                            DriveHigh(pin);
                         }
                     }
                 }
@@ -165,9 +160,7 @@ namespace Iot.Device.WinbondFlash
             Drive(lanes == 1 ? AllButDataOut : AllLines);
             for (int shift = 8 - lanes; shift >= 0; shift -= lanes)
             {
-                _controller.Write(_pins[Clock], _low);
-                Put((value >> shift) | ~mask);
-                _controller.Write(_pins[Clock], _high);
+                Pulse((value >> shift) | ~mask);
             }
         }
 
@@ -178,7 +171,7 @@ namespace Iot.Device.WinbondFlash
             Drive(lanes == 1 ? AllButDataOut : lanes == 2 ? WriteProtectAndHold : 0);
             for (int clocks = frame.DummyBytes * 8 / frame.AddressLanes; clocks > 0; clocks--)
             {
-                Pulse();
+                Pulse(AllLines);
             }
 
             for (int i = 0; i < frame.Count; i++)
@@ -186,7 +179,7 @@ namespace Iot.Device.WinbondFlash
                 int value = 0;
                 for (int bits = 0; bits < 8; bits += lanes)
                 {
-                    Pulse();
+                    Pulse(AllLines);
                     for (int line = first + lanes - 1; line >= first; line--)
                     {
                         value = (value << 1) | (int)_controller.Read(_pins[line]);
@@ -197,11 +190,11 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        /// <summary>One clock, with the lines that the bus still drives high.</summary>
-        private void Pulse()
+        /// <summary>One clock, with the lines that the bus drives at <paramref name="levels"/>.</summary>
+        private void Pulse(int levels)
         {
             _controller.Write(_pins[Clock], _low);
-            Put(AllLines);
+            Put(levels);
             _controller.Write(_pins[Clock], _high);
         }
 

@@ -26,13 +26,14 @@ namespace Iot.Device.WinbondFlash
 
         private readonly SpiDevice _device;
         private readonly int _limit;
+        private readonly int _clock;
 
         // Frames pass through these, so no offset into a caller's array reaches the ESP32, which cuts it to 16 bits.
         private byte[] _sent = new byte[ShortFrame];
         private byte[] _received = new byte[ShortFrame];
 #if NANOFRAMEWORK_1_0
 
-        // A call with spans leaves up to 192 bytes of garbage and one with ushort[] none, so short frames, above all the
+        // A call with spans leaves up to 192 bytes of garbage and one with ushort[] none, so short reads, above all the
         // status polls, go as words. That overload takes whole arrays: here is a pair for each length. Null until proven.
         private ushort[][]? _words;
         private bool _wordsTried;
@@ -64,7 +65,7 @@ namespace Iot.Device.WinbondFlash
             _limit = transferLimit != 0 ? transferLimit : isSpidev ? ReadSpidevLimit("/sys/module/spidev/parameters/bufsiz") : DefaultLimit;
 #endif
             Check.Between(_limit, SmallestLimit, LargestLimit, nameof(transferLimit));
-            ClockFrequency = settings.ClockFrequency;
+            _clock = settings.ClockFrequency;
             _device = device;
         }
 
@@ -72,7 +73,7 @@ namespace Iot.Device.WinbondFlash
         public int Lanes => 1;
 
         /// <inheritdoc/>
-        public int ClockFrequency { get; }
+        public int ClockFrequency => _clock;
 
         /// <inheritdoc/>
         public int ReadLimit => _limit;
@@ -93,7 +94,12 @@ namespace Iot.Device.WinbondFlash
 
             if (length > _limit || length > _sent.Length || length < start)
             {
-                Grow(length);
+                Check.Between(length, 1, _limit, "frame length");
+
+                // Some room to spare, so that a longer header does not cost new buffers.
+                int size = length > _limit - SmallestLimit ? _limit : length + SmallestLimit;
+                _received = new byte[size];
+                _sent = new byte[size];
             }
 
             Array.Copy(frame.Header, 0, _sent, 0, frame.HeaderLength);
@@ -109,7 +115,16 @@ namespace Iot.Device.WinbondFlash
                 Array.Copy(frame.Data!, frame.Offset, _sent, start, count);
             }
 
-            Send(length);
+#if NANOFRAMEWORK_1_0
+            if (length == 1)
+            {
+                // This leaves two spans as garbage, and Write three.
+                _device.WriteByte(_sent[0]);
+                return;
+            }
+
+#endif
+            _device.Write(new Bytes(_sent, 0, length));
         }
 
         /// <summary>Disposes the device.</summary>
@@ -119,51 +134,32 @@ namespace Iot.Device.WinbondFlash
         {
             if (!condition)
             {
-                throw new ArgumentException("A flash chip cannot work with these SpiConnectionSettings: set " + setting + ".");
+                throw new ArgumentException("In the SpiConnectionSettings, set " + setting + ".");
             }
-        }
-
-        private void Grow(int length)
-        {
-            Check.Between(length, 1, _limit, "frame length");
-
-            // Some room to spare, so that a longer header does not cost new buffers.
-            int size = length > _limit - SmallestLimit ? _limit : length + SmallestLimit;
-            _received = new byte[size];
-            _sent = new byte[size];
         }
 
 #if NANOFRAMEWORK_1_0
-        private void Send(int length)
-        {
-            if (length == 1)
-            {
-                _device.WriteByte(_sent[0]);
-            }
-            else if (_words != null && length <= ShortFrame && (length & 1) == 0)
-            {
-                _device.Write(Pack(length, length));
-            }
-            else
-            {
-                _device.Write(new Bytes(_sent, 0, length));
-            }
-        }
-
         private void Exchange(int start, int length)
         {
             // One byte more does no harm in a read.
             int even = (length + 1) & ~1;
             if (_words != null && even <= ShortFrame && even <= _limit)
             {
+                ushort[] words = _words[even - 2] ??= new ushort[even >> 1];
                 ushort[] reply = _words[even - 1] ??= new ushort[even >> 1];
-                _device.TransferFullDuplex(Pack(start, even), reply);
-                byte[] received = _received;
+                byte[] bytes = _sent;
+                for (int at = 0; at < start; at += 2)
+                {
+                    words[at >> 1] = (ushort)(bytes[at] | (bytes[at + 1] << 8));
+                }
+
+                _device.TransferFullDuplex(words, reply);
+                bytes = _received;
                 for (int at = start & ~1; at < even; at += 2)
                 {
                     int word = reply[at >> 1];
-                    received[at] = (byte)word;
-                    received[at + 1] = (byte)(word >> 8);
+                    bytes[at] = (byte)word;
+                    bytes[at + 1] = (byte)(word >> 8);
                 }
 
                 return;
@@ -174,19 +170,6 @@ namespace Iot.Device.WinbondFlash
             {
                 TryWords();
             }
-        }
-
-        /// <summary>The array for a frame of <paramref name="length"/> bytes, of which the first <paramref name="count"/> matter.</summary>
-        private ushort[] Pack(int count, int length)
-        {
-            ushort[] words = _words![length - 2] ??= new ushort[length >> 1];
-            byte[] sent = _sent;
-            for (int at = 0; at < count; at += 2)
-            {
-                words[at >> 1] = (ushort)(sent[at] | (sent[at + 1] << 8));
-            }
-
-            return words;
         }
 
         /// <summary>
@@ -200,7 +183,7 @@ namespace Iot.Device.WinbondFlash
             try
             {
                 _device.TransferFullDuplex(new ushort[] { JedecIdOpcode | (JedecIdOpcode << 8), 0 }, reply);
-                _words = reply[1] == (_received[2] | (_received[3] << 8)) ? new ushort[ShortFrame][] : null;
+                _words = reply[1] == BitConverter.ToUInt16(_received, 2) ? new ushort[ShortFrame][] : null;
             }
             catch (Exception)
             {
@@ -208,8 +191,6 @@ namespace Iot.Device.WinbondFlash
             }
         }
 #else
-        private void Send(int length) => _device.Write(new Bytes(_sent, 0, length));
-
         private void Exchange(int start, int length) => _device.TransferFullDuplex(new Bytes(_sent, 0, length), new Bytes(_received, 0, length));
 
         internal static int ReadSpidevLimit(string path)

@@ -77,7 +77,7 @@ namespace Iot.Device.WinbondFlash
                 {
                     pinned.Start = start;
                     pinned.Length = data.Length;
-                    flash.Array.Run(change, address, null, pinned.Source, 0, data.Length, progress);
+                    flash.Array.Run(change, address, null, pinned, 0, data.Length, progress);
                 }
                 finally
                 {
@@ -87,19 +87,13 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Lets a job read a span, which cannot be kept in a field. One per thread is reused, so a call allocates nothing.</summary>
-        private sealed unsafe class PinnedData
+        private sealed unsafe class PinnedData : IDataSource
         {
-            public readonly DataSource Source;
             public byte* Start;
             public int Length;
 
             [ThreadStatic]
             private static PinnedData? s_spare;
-
-            private PinnedData()
-            {
-                Source = (index, into, count) => new ReadOnlySpan<byte>(Start, Length).Slice(index, count).CopyTo(into);
-            }
 
             public static PinnedData Take()
             {
@@ -107,6 +101,8 @@ namespace Iot.Device.WinbondFlash
                 s_spare = null;
                 return taken;
             }
+
+            public void Read(int index, byte[] into, int count) => new ReadOnlySpan<byte>(Start, Length).Slice(index, count).CopyTo(into);
 
             public void Return()
             {

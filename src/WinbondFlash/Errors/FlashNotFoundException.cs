@@ -5,7 +5,7 @@ namespace Iot.Device.WinbondFlash
     {
         internal FlashNotFoundException(int jedecId)
             : base("No flash chip answers (its ID reads " + jedecId.ToString("X6")
-                + "). Check the wiring: power, /CS, CLK, DI and DO, and pull-ups on /WP and /HOLD.")
+                + "). Check the wiring: power, /CS, CLK, DI, DO, /WP and /HOLD.")
         {
         }
     }

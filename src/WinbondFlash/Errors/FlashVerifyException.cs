@@ -3,15 +3,18 @@ namespace Iot.Device.WinbondFlash
     /// <summary>What was read back is not what should be there.</summary>
     public sealed class FlashVerifyException : FlashException
     {
+        private readonly int _address;
+
         /// <summary>Creates the exception for the first byte that differs.</summary>
         public FlashVerifyException(int address, byte expected, byte actual)
-            : base("Verification failed at " + Check.Hex(address) + ": expected " + expected.ToString("X2") + "h, read " + actual.ToString("X2")
-                + "h. If this data was just written, check the wiring and supply, lower the clock, or suspect a worn sector.")
+            : base(Check.Text(
+                "Verification failed at {0}: expected {1:X2}h, read {2:X2}h. After a write, suspect the wiring, supply, clock or a worn sector.",
+                Check.Hex(address), expected, actual))
         {
-            Address = address;
+            _address = address;
         }
 
         /// <summary>The chip address of the first byte that differs.</summary>
-        public int Address { get; }
+        public int Address => _address;
     }
 }

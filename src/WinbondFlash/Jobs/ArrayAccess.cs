@@ -3,6 +3,8 @@ namespace Iot.Device.WinbondFlash
     /// <summary>The ways to change the array. Those without data come last.</summary>
     internal enum Change
     {
+        /// <summary>For a caller that reads the range back by itself.</summary>
+        ProgramUnconfirmed,
         Program,
         BeginProgram,
         Write,
@@ -79,7 +81,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Runs or starts a job on each die of the range. The data is in <paramref name="data"/> or comes from <paramref name="source"/>.</summary>
-        public void Run(Change change, int address, byte[]? data, DataSource? source, int offset, int count, FlashProgressCallback? progress)
+        public void Run(Change change, int address, byte[]? data, IDataSource? source, int offset, int count, FlashProgressCallback? progress)
         {
             if (change >= Change.Erase)
             {
@@ -105,7 +107,7 @@ namespace Iot.Device.WinbondFlash
                         }
                         else if (start < end)
                         {
-                            Assign(change, die, start, end).Aim(start, end, data, source, offset + start - address);
+                            Assign(change, die, start, end).Aim(change, start, end, data, source, offset + start - address);
                         }
                     }
                 }
@@ -119,14 +121,14 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Readies the die and checks its protection. Only a program can run inside a suspended erase.</summary>
         private void Admit(Change change, Die die, int start, int end)
         {
-            if (change != Change.Program)
+            if (change > Change.Program)
             {
                 _scheduler.Finish(die);
             }
 
             _scheduler.Pause(die, start, end - start, true);
             _scheduler.ReportLoss();
-            if (change == Change.Program && end - start <= Part.SectorSize)
+            if (change <= Change.Program && end - start <= Part.SectorSize)
             {
                 _session.Guard.AdmitQuickly(start, end);
             }
@@ -145,11 +147,11 @@ namespace Iot.Device.WinbondFlash
             }
 
             // The spares let foreground programs and erases allocate nothing.
-            return change == Change.Program ? die.Foreground = die.SpareProgram ??= new ProgramJob(_session)
+            return change <= Change.Program ? die.Foreground = die.SpareProgram ??= new ProgramJob(_session)
                 : change == Change.BeginProgram ? die.Background = new ProgramJob(_session)
-                : change == Change.Erase ? die.Foreground = die.SpareErase ??= new EraseJob(_session, change)
-                : change == Change.BeginErase ? die.Background = new EraseJob(_session, change)
-                : die.Foreground = new EraseJob(_session, change);
+                : change == Change.Erase ? die.Foreground = die.SpareErase ??= new EraseJob(_session)
+                : change == Change.BeginErase ? die.Background = new EraseJob(_session)
+                : die.Foreground = new EraseJob(_session);
         }
     }
 }

@@ -3,12 +3,9 @@ namespace Iot.Device.WinbondFlash
     /// <summary>Erases whole sectors with the quickest instructions that stay inside them.</summary>
     internal sealed class EraseJob : Job
     {
-        private readonly Change _change;
-
-        public EraseJob(Session session, Change change)
+        public EraseJob(Session session)
             : base(session)
         {
-            _change = change;
         }
 
         public override bool Step(bool stop)

@@ -1,7 +1,11 @@
 namespace Iot.Device.WinbondFlash
 {
-    /// <summary>Copies part of a caller's data that is not in an array to the start of <paramref name="into"/>.</summary>
-    internal delegate void DataSource(int index, byte[] into, int count);
+    /// <summary>A caller's data that is not in an array.</summary>
+    internal interface IDataSource
+    {
+        /// <summary>Copies part of it to the start of <paramref name="into"/>.</summary>
+        void Read(int index, byte[] into, int count);
+    }
 
     /// <summary>Work on one die, cut into steps that start at most one chip operation each, so that jobs can take turns on the bus.</summary>
     internal abstract class Job
@@ -25,11 +29,12 @@ namespace Iot.Device.WinbondFlash
 
         protected readonly Session _session;
         protected readonly Link _link;
+        protected Change _change;
         protected byte[] _data = null!;
 
-        private DataSource? _source;
+        private IDataSource? _source;
         private byte[]? _staging;
-        private int _indexOfStart;
+        private int _index;
 
         protected Job(Session session)
         {
@@ -39,14 +44,15 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>The data is in <paramref name="data"/> or else comes from <paramref name="source"/>, with <paramref name="index"/> at the start.</summary>
-        public void Aim(int start, int end, byte[]? data, DataSource? source, int index)
+        public void Aim(Change change, int start, int end, byte[]? data, IDataSource? source, int index)
         {
+            _change = change;
             Start = Done = Position = start;
             End = end;
             MustCheckPresence = Operation.IsRunning = false;
             _source = source;
             _data = source == null ? data! : _staging ??= new byte[Part.SectorSize];
-            _indexOfStart = index;
+            _index = index;
         }
 
         /// <summary>Call with the die selected and idle. Returns false when the job is over, or has come to a safe point for <paramref name="stop"/>.</summary>
@@ -57,10 +63,10 @@ namespace Iot.Device.WinbondFlash
         {
             if (_source == null)
             {
-                return address - Start + _indexOfStart;
+                return address - Start + _index;
             }
 
-            _source(address - Start + _indexOfStart, _data, count);
+            _source.Read(address - Start + _index, _data, count);
             return 0;
         }
 

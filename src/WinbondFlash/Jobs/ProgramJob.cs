@@ -23,13 +23,14 @@ namespace Iot.Device.WinbondFlash
             int count = ProgramLength(address, End);
             int offset = Stage(address, count);
             Position = address + count;
-            if (StartProgram(address, _data, offset, count))
+            bool seenBusy = StartProgram(address, _data, offset, count);
+            if (_change != Change.ProgramUnconfirmed)
             {
-                MustCheckPresence = true;
-            }
-            else
-            {
-                Confirm(address, offset, count);
+                MustCheckPresence |= seenBusy;
+                if (!seenBusy)
+                {
+                    Confirm(address, offset, count);
+                }
             }
 
             return true;

@@ -126,7 +126,7 @@ namespace Iot.Device.WinbondFlash
         {
             if (Held)
             {
-                throw new InvalidOperationException("This must wait for the suspended operation. Call Resume first.");
+                throw new InvalidOperationException("An operation is suspended. Call Resume first.");
             }
         }
 

@@ -37,11 +37,12 @@ namespace Iot.Device.WinbondFlash
         public WriteJob(Session session, int start, int end)
             : base(session)
         {
-            Die die = _link.Die;
-            _planner = new ErasePlanner(_link.Part, _link.Frequency, _link.CanUseQuad ? 4 : 1, session.Reader.DataLanes);
+            Link link = session.Link;
+            Die die = link.Die;
+            _planner = new ErasePlanner(link.Part, link.Frequency, link.CanUseQuad ? 4 : 1, session.Reader.DataLanes);
             _buffer = new byte[end - start <= Part.PageSize ? Part.PageSize : Part.SectorSize];
-            _weighing = ErasePlanner.ChipEraseCanPay(_link.Part) && start < die.Start + Part.SectorSize && end > die.End - Part.SectorSize;
-            _sectors = new int[(_weighing ? _link.Part.DieSize : Part.BlockSize) / Part.SectorSize];
+            _weighing = ErasePlanner.ChipEraseCanPay(link.Part) && start < die.Start + Part.SectorSize && end > die.End - Part.SectorSize;
+            _sectors = new int[(_weighing ? link.Part.DieSize : Part.BlockSize) / Part.SectorSize];
             _surveyedEnd = start & -Part.BlockSize;
         }
 

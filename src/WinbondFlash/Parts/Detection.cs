@@ -7,13 +7,10 @@ namespace Iot.Device.WinbondFlash
     {
         public const int Winbond = 0xEF;
 
-        // The ID's second byte.
+        // The ID's second byte: 30h is W25X, 40h W25Q, 50h and 60h its 1.8 V forms, 70h and 80h the DTR forms.
         private const int W25X = 0x30;
-        private const int W25Q = 0x40;
-        private const int W25QLowVoltageBW = 0x50;
-        private const int W25QLowVoltage = 0x60;
-        private const int W25QDtr = 0x70;
-        private const int W25QLowVoltageDtr = 0x80;
+        private const int LastFamily = 0x80;
+        private const int FamilyStep = 0x10;
 
         // The SFDP minor revision, which hints at the generation.
         private const int NoSfdp = -1;
@@ -39,8 +36,8 @@ namespace Iot.Device.WinbondFlash
 
             int family = (byte)(id >> 8);
             int size = SizeOf(id);
-            bool known = family == W25X || family == W25Q || family == W25QLowVoltageBW || family == W25QLowVoltage || family == W25QDtr || family == W25QLowVoltageDtr;
-            return id >> 16 == Winbond && known && size != 0 ? FromId(id, size, family == W25X, SfdpTable.ReadMinorRevision(link)) : FromSfdp(link, id);
+            bool known = family >= W25X && family <= LastFamily && family % FamilyStep == 0;
+            return id >> 16 == Winbond && known && size != 0 ? FromId(id, size, family == W25X, SfdpTable.ReadRevision(link)) : FromSfdp(link, id);
         }
 
         /// <summary>The last byte is log2 of the size up to 19h, and then goes on at 20h as if it were decimal.</summary>
@@ -107,15 +104,15 @@ namespace Iot.Device.WinbondFlash
 
                 // SFDP has no checksum. Most vendors put log2 of the size in the ID, which is a second witness.
                 int witness = SizeOf(id);
-                fault = witness != 0 && witness != table.Capacity ? "Its SFDP table and its ID differ on the size."
+                fault = witness != 0 && witness != table.Capacity ? "Its SFDP and ID differ on the size."
                     : table.GetEraseOpcode(Part.SectorSize) != (int)Opcode.SectorErase || table.PageSize < Part.PageSize ? "It lacks 4 KiB sectors or 256-byte pages."
                     : null;
                 if (fault == null)
                 {
                     Part part = PartTable.Guess(
                         "SFDP chip " + id.ToString("X6"), id, table.Capacity,
-                        FlashFeatures.Sfdp | (table.HasStandardDualOutput ? FlashFeatures.DualOutput : FlashFeatures.None),
-                        table.IsAlwaysFourByte ? Traits.AlwaysFourByte : Traits.None);
+                        FlashFeatures.Sfdp | (table.HasDualOutput ? FlashFeatures.DualOutput : FlashFeatures.None),
+                        table.AddressBytes == SfdpTable.FourByteOnly ? Traits.AlwaysFourByte : Traits.None);
                     part.Times[(int)Work.ChipErase] = 0;
                     KeepErase(part, table, Work.Block32Erase, Opcode.Block32Erase);
                     KeepErase(part, table, Work.Block64Erase, Opcode.Block64Erase);
@@ -127,7 +124,7 @@ namespace Iot.Device.WinbondFlash
                 fault = e.Message;
             }
 
-            throw new FlashIdException(id, "is unknown. " + fault + " If the ID varies from run to run, check the wiring and lower the clock.");
+            throw new FlashIdException(id, "is unknown. " + fault + " If the ID varies, check the wiring and clock.");
         }
 
         private static void KeepErase(Part part, SfdpTable table, Work erase, Opcode opcode)

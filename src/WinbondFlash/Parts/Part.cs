@@ -28,6 +28,9 @@ namespace Iot.Device.WinbondFlash
         public int DieSize;
         public int DieCount = 1;
         public bool HasDatasheet = true;
+
+        /// <summary>Large parts have TB and BP3..0 where small ones have SEC, TB and BP2..0.</summary>
+        public bool IsLarge;
         public FlashFeatures Features;
         public Traits Traits;
 
@@ -40,22 +43,20 @@ namespace Iot.Device.WinbondFlash
         public int[] Times;
 
         /// <summary>A bit for each value of SEC and BP2..0 that the datasheet leaves undefined.</summary>
-        public int UndefinedProtection;
+        public int UndefinedBP;
 
         public Part(string name, int jedecId, int dieSize, FlashFeatures features, Traits traits, int[] times)
         {
             Name = name;
             JedecId = jedecId;
             DieSize = dieSize;
+            IsLarge = dieSize > ThreeByteReach;
             Features = features;
             Traits = traits;
             Times = times;
         }
 
         public int Capacity => DieSize * DieCount;
-
-        /// <summary>Large parts have TB and BP3..0 where small ones have SEC, TB and BP2..0.</summary>
-        public bool IsLarge => DieSize > ThreeByteReach;
 
         public bool Has(FlashFeatures features) => (Features & features) == features;
 
@@ -73,7 +74,7 @@ namespace Iot.Device.WinbondFlash
         {
             if (!has)
             {
-                throw new NotSupportedException("The " + Name + " has no " + feature + " that this driver can use.");
+                throw new NotSupportedException(Check.Text("The {0} has no {1} that this driver can use.", Name, feature));
             }
         }
     }

@@ -1,5 +1,3 @@
-using System;
-
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>The five parts whose datasheets the driver follows, and what their relatives share with them.</summary>
@@ -24,7 +22,7 @@ namespace Iot.Device.WinbondFlash
         public const Traits TraitsOfCL = Traits.QuadEnableBit | Traits.TwoByteStatusWrite | Traits.Complement | Traits.SuspendBit | Traits.MayWrap;
         public const Traits TraitsOfJV = TraitsOfCL | Traits.SeparateStatusWrites | Traits.AlignedQuadReads;
 
-        // Values of Part.UndefinedProtection.
+        // Values of Part.UndefinedBP.
         public const int UndefinedWithSec6 = 1 << 14;
         public const int Undefined5And6 = (1 << 5) | (1 << 6) | (1 << 13) | (1 << 14);
 
@@ -32,15 +30,15 @@ namespace Iot.Device.WinbondFlash
         private const int Ms = 1000;
         private const int S = 1000 * Ms;
 
-        // tSE, tBE1, tBE2, tCE, tPP and tW: typical, then maximum. One table, as each costs room on nanoFramework.
-        private static readonly int[] Times =
+        // tSE, tBE1 and tBE2 in ms, tCE in s, tPP in µs and tW in ms: typical, then maximum. One table, as each costs room on nanoFramework.
+        private static readonly short[] Times =
         {
-            30 * Ms, 120 * Ms, 150 * Ms, 1 * S, 400, 10 * Ms, 300 * Ms, 800 * Ms, 1000 * Ms, 4 * S, 800, 15 * Ms, // W25Q40CL
-            45 * Ms, 120 * Ms, 150 * Ms, 2 * S, 400, 10 * Ms, 400 * Ms, 1600 * Ms, 2000 * Ms, 10 * S, 3 * Ms, 15 * Ms, // W25Q80JV
-            30 * Ms, 120 * Ms, 150 * Ms, 15 * S, 700, 10 * Ms, 400 * Ms, 800 * Ms, 1000 * Ms, 30 * S, 3 * Ms, 15 * Ms, // W25Q64BV
-            45 * Ms, 120 * Ms, 150 * Ms, 80 * S, 700, 10 * Ms, 400 * Ms, 1600 * Ms, 2000 * Ms, 400 * S, 3 * Ms, 15 * Ms, // W25Q256FV
-            50 * Ms, 120 * Ms, 150 * Ms, 80 * S, 700, 10 * Ms, 400 * Ms, 1600 * Ms, 2000 * Ms, 400 * S, 3 * Ms, 15 * Ms, // W25M512JV
-            45 * Ms, 120 * Ms, 150 * Ms, 0, 700, 10 * Ms, 2 * S, 3 * S, 4 * S, 0, 10 * Ms, 100 * Ms, // any other; its tCE follows from its size
+            30, 120, 150, 1, 400, 10, 300, 800, 1000, 4, 800, 15, // W25Q40CL
+            45, 120, 150, 2, 400, 10, 400, 1600, 2000, 10, 3000, 15, // W25Q80JV
+            30, 120, 150, 15, 700, 10, 400, 800, 1000, 30, 3000, 15, // W25Q64BV
+            45, 120, 150, 80, 700, 10, 400, 1600, 2000, 400, 3000, 15, // W25Q256FV
+            50, 120, 150, 80, 700, 10, 400, 1600, 2000, 400, 3000, 15, // W25M512JV
+            45, 120, 150, 0, 700, 10, 2000, 3000, 4000, 0, 10_000, 100, // any other; its tCE follows from its size
         };
 
         /// <summary>The row for one of the five IDs, or null.</summary>
@@ -57,7 +55,7 @@ namespace Iot.Device.WinbondFlash
                 TimesOf(1))
             {
                 MaxClock = 133 * Part.Megahertz,
-                UndefinedProtection = Undefined5And6,
+                UndefinedBP = Undefined5And6,
             },
 
             W25Q64BV => new Part(
@@ -69,7 +67,7 @@ namespace Iot.Device.WinbondFlash
                 ReadDataClock = 33 * Part.Megahertz,
                 OctalWordClock = 50 * Part.Megahertz,
                 MaxClock = 80 * Part.Megahertz,
-                UndefinedProtection = UndefinedWithSec6,
+                UndefinedBP = UndefinedWithSec6,
             },
 
             W25Q256FV => new Part(
@@ -100,19 +98,24 @@ namespace Iot.Device.WinbondFlash
             times[(int)Work.ChipErase + Part.Longest] = (blocks + 8) * S;
             return new Part(
                 name, jedecId, size, blocks == 0 ? features & ~FlashFeatures.ChipErase : features,
-                size > Part.ThreeByteReach ? traits | Traits.ProbeExtendedAddress : traits,
+                size > Part.ThreeByteReach ? traits | Traits.ProbeEar : traits,
                 times)
             {
                 HasDatasheet = false,
                 ReadDataClock = 33 * Part.Megahertz,
-                UndefinedProtection = size > 1 << 20 ? UndefinedWithSec6 : Undefined5And6,
+                UndefinedBP = size > 1 << 20 ? UndefinedWithSec6 : Undefined5And6,
             };
         }
 
         private static int[] TimesOf(int row)
         {
             var times = new int[2 * Part.Longest];
-            Array.Copy(Times, row * times.Length, times, 0, times.Length);
+            for (int i = 0; i < times.Length; i++)
+            {
+                var work = (Work)(i % Part.Longest);
+                times[i] = Times[(row * times.Length) + i] * (work == Work.ChipErase ? S : work == Work.PageProgram ? 1 : Ms);
+            }
+
             return times;
         }
     }

@@ -45,7 +45,7 @@ namespace Iot.Device.WinbondFlash
         AlwaysFourByte = 1 << 11,
 
         /// <summary>Only trying it tells whether the chip has an extended address register.</summary>
-        ProbeExtendedAddress = 1 << 12,
+        ProbeEar = 1 << 12,
 
         /// <summary>An earlier host may have left burst wrap on. Also set where the part only might have it.</summary>
         MayWrap = 1 << 13,

@@ -141,7 +141,7 @@ namespace Iot.Device.WinbondFlash
         {
             using (_session.Enter())
             {
-                _session.Pins.SetWriteProtect(low);
+                _session.Pins.SetWriteProtectPin(low);
             }
         }
 
@@ -222,8 +222,7 @@ namespace Iot.Device.WinbondFlash
             }
 
             throw new ArgumentException(
-                "The " + _session.Part.Name + " cannot protect exactly " + new FlashRange(start, end - start) + ". The nearest it can: "
-                + around + (within == null ? "." : " or " + within + "."));
+                Check.Text("The {0} cannot protect exactly {1}. The nearest it can: {2}{3}.", _session.Part.Name, new FlashRange(start, end - start), around, within == null ? "" : " or " + within));
         }
 
         private void Apply(Die die, int setting, Persistence persistence) => _session.Status.Write(
@@ -245,7 +244,7 @@ namespace Iot.Device.WinbondFlash
                     _session.Status.Refresh();
                     if ((die.Status3 & Bits.WPS) != 0 != blockLocks)
                     {
-                        throw new InvalidOperationException("Block locks need WPS=1 in status register 3, and a protected range needs WPS=0.");
+                        throw new InvalidOperationException("Block locks need WPS=1, and a protected range WPS=0.");
                     }
 
                     if (!blockLocks && start < die.Start)
@@ -263,7 +262,7 @@ namespace Iot.Device.WinbondFlash
             int end = address + length;
             if (address % _session.Guard.LockSizeAt(address) != 0 || end % _session.Guard.LockSizeAt(end) != 0)
             {
-                throw new ArgumentException("Locks cover 64 KiB blocks, and 4 KiB sectors only in the first and last block of a die.");
+                throw new ArgumentException("Locks cover 64 KiB, or 4 KiB in a die's first and last block.");
             }
 
             using (_session.Enter())

@@ -58,14 +58,15 @@ namespace Iot.Device.WinbondFlash
             return (_link.Receive(0, 1) & 1) != 0;
         }
 
-        public int LockSizeAt(int address) => ProtectionTable.LockSizeAt(_link.Part, address % _link.Part.DieSize);
+        /// <summary>With WPS=1, the first and last block of a die lock by sector, and the others whole.</summary>
+        public int LockSizeAt(int address) => (address + Part.BlockSize) % _link.Part.DieSize < 2 * Part.BlockSize ? Part.SectorSize : Part.BlockSize;
 
         public int EndOfLock(int address) => (address | (LockSizeAt(address) - 1)) + 1;
 
         private static FlashProtectedException Refusal(int start, int end, string cause)
         {
             var range = new FlashRange(start, end - start);
-            return new FlashProtectedException("The chip protects " + range + " by " + cause + ", or run 'wbflash protect clear'.", range);
+            return new FlashProtectedException(Check.Text("The chip protects {0} by {1}, or run 'wbflash protect clear'.", range, cause), range);
         }
     }
 }

@@ -14,7 +14,7 @@ namespace Iot.Device.WinbondFlash
         public static int Status2Of(int setting) => Bits.If(setting >= WithCmp, Bits.CMP);
 
         public static bool IsDefined(Part part, int status1) =>
-            part.IsLarge || (part.UndefinedProtection & (1 << (((status1 >> Bits.BPShift) & AllBP) | Bits.If((status1 & Bits.SEC) != 0, 8)))) == 0;
+            part.IsLarge || (part.UndefinedBP & (1 << (((status1 >> Bits.BPShift) & AllBP) | Bits.If((status1 & Bits.SEC) != 0, 8)))) == 0;
 
         /// <summary>Returns false for a setting that the part lacks or leaves undefined.</summary>
         public static bool TryDecode(Part part, int setting, out int start, out int length)
@@ -61,9 +61,5 @@ namespace Iot.Device.WinbondFlash
             length = IsDefined(part, status1) ? length : size;
             start = bottom || length == 0 ? 0 : size - length;
         }
-
-        /// <summary>With WPS=1, the first and last block of a die lock by sector, and the others whole.</summary>
-        public static int LockSizeAt(Part part, int address) =>
-            address < Part.BlockSize || address >= part.DieSize - Part.BlockSize ? Part.SectorSize : Part.BlockSize;
     }
 }

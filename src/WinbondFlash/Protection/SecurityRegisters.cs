@@ -29,6 +29,7 @@ namespace Iot.Device.WinbondFlash
         /// <exception cref="FlashVerifyException">The register does not read as <paramref name="data"/> afterwards: erase it first.</exception>
         public void Program(int register, int position, byte[] data, int offset, int count, int die = 0)
         {
+            Link link = _session.Link;
             int address = AddressOf(register, position, count);
             Check.Buffer(data, offset, count);
             using (_session.Enter(die, true, true))
@@ -37,10 +38,10 @@ namespace Iot.Device.WinbondFlash
                 for (int done = 0; done < count;)
                 {
                     _session.Modes.Begin(Opcode.ProgramSecurityRegister, Opcode.None, address + done, true);
-                    int room = _session.Link.WriteLimit - _session.Link.Frame.HeaderLength;
+                    int room = link.WriteLimit - link.Frame.HeaderLength;
                     int length = count - done < room ? count - done : room;
-                    _session.Link.Transfer(data, offset + done, length, false);
-                    Wait(Work.PageProgram, address);
+                    link.Transfer(data, offset + done, length, false);
+                    Operation.Finish(link, Work.PageProgram, address);
                     done += length;
                 }
 
@@ -58,7 +59,7 @@ namespace Iot.Device.WinbondFlash
                 RequireUnlocked(register);
                 _session.Modes.Begin(Opcode.EraseSecurityRegister, Opcode.None, address, true);
                 _session.Link.Send();
-                Wait(Work.SectorErase, address);
+                Operation.Finish(_session.Link, Work.SectorErase, address);
                 Verify(address, null, 0, Size);
             }
         }
@@ -116,13 +117,6 @@ namespace Iot.Device.WinbondFlash
             }
 
             _session.Link.RequirePresent();
-        }
-
-        private void Wait(Work work, int address)
-        {
-            var operation = new Operation(_session.Link);
-            operation.Start(work, address);
-            operation.Wait();
         }
 
         private void Verify(int address, byte[]? expected, int offset, int count)

@@ -93,7 +93,7 @@ namespace Iot.Device.WinbondFlash
             if (quad)
             {
                 // The word reads have no 4-byte forms, and a continuous read must keep to one opcode.
-                return Continuous || (address >> 24 != link.Die.ExtendedAddress && !link.Die.FourByte) ? ReadMode.QuadIo
+                return Continuous || (address >> 24 != link.Die.Ear && !link.Die.FourByte) ? ReadMode.QuadIo
                     : address % OctalWord == 0 && part.Has(FlashFeatures.OctalWordRead) && link.Frequency <= part.OctalWordClock ? ReadMode.OctalWordQuadIo
                     : part.Has(FlashFeatures.WordRead) ? ReadMode.WordQuadIo
                     : ReadMode.QuadIo;
@@ -176,12 +176,12 @@ namespace Iot.Device.WinbondFlash
                 _modes.SetWrap(-1);
             }
 
-            if (!link.InHighPerformanceMode && link.Part.Has(Traits.HighPerformanceMode))
+            if (!link.InHpm && link.Part.Has(Traits.HighPerformanceMode))
             {
                 link.Begin(Opcode.HighPerformanceMode);
                 link.AppendAddress(0, false);
                 link.Send();
-                link.InHighPerformanceMode = true;
+                link.InHpm = true;
             }
         }
     }

@@ -8,67 +8,67 @@ namespace Iot.Device.WinbondFlash
     {
         private const int TReset = 1;
 
-        private readonly GpioController? _controller;
-        private int _writeProtect = -1;
-        private int _reset = -1;
+        public int Reset = -1;
 
-        public ControlPins(GpioController? controller)
+        private GpioController? _controller;
+        private int _writeProtect = -1;
+
+        public static void Require(int pin)
         {
-            _controller = controller;
+            if (pin < 0)
+            {
+                throw new NotSupportedException("Set WriteProtectPin or ResetPin first.");
+            }
         }
 
-        public void Open(int writeProtect, int reset, int lanes)
+        public void Open(GpioController? controller, int writeProtect, int reset, int lanes)
         {
-            if ((writeProtect >= 0 || reset >= 0) && (_controller == null || writeProtect == reset || (writeProtect >= 0 && lanes == 4)))
+            _controller = controller;
+            if ((writeProtect >= 0 || reset >= 0) && (controller == null || writeProtect == reset || (writeProtect >= 0 && lanes == 4)))
             {
-                throw new ArgumentException("WriteProtectPin and ResetPin need a Controller and must differ. On four lanes, /WP belongs to the bus.");
+                throw new ArgumentException("The pins need a Controller and must differ. On four lanes, /WP belongs to the bus.");
             }
 
             if (writeProtect >= 0)
             {
-                _controller!.OpenPin(writeProtect, PinMode.Output);
+                controller!.OpenPin(writeProtect, PinMode.Output);
                 _writeProtect = writeProtect;
-                SetWriteProtect(true);
+                SetWriteProtectPin(true);
             }
 
             if (reset >= 0)
             {
                 // An output starts low on most platforms, which would reset the chip in mid-erase.
-                _controller!.OpenPin(reset, PinMode.Input);
-                _reset = reset;
+                controller!.OpenPin(reset, PinMode.Input);
+                Reset = reset;
             }
         }
 
-        public void SetWriteProtect(bool low)
+        public void SetWriteProtectPin(bool low)
         {
-            int pin = Require(_writeProtect, nameof(SpiFlashOptions.WriteProtectPin));
-            _controller!.Write(pin, low ? PinValue.Low : PinValue.High);
+            Require(_writeProtect);
+            _controller!.Write(_writeProtect, !low);
         }
-
-        public void RequireReset() => Require(_reset, nameof(SpiFlashOptions.ResetPin));
 
         public void PulseReset(IFlashClock clock)
         {
-            _controller!.SetPinMode(_reset, PinMode.Output);
-            _controller.Write(_reset, PinValue.Low);
+            _controller!.SetPinMode(Reset, PinMode.Output);
+            _controller.Write(Reset, false);
             clock.Sleep(TReset);
-            _controller.Write(_reset, PinValue.High);
-            _controller.SetPinMode(_reset, PinMode.Input);
+            _controller.Write(Reset, true);
+            _controller.SetPinMode(Reset, PinMode.Input);
         }
 
         public void Close()
         {
-            Close(_writeProtect);
-            Close(_reset);
-        }
-
-        private static int Require(int pin, string option) => pin >= 0 ? pin : throw new NotSupportedException("Set " + option + " in the options first.");
-
-        private void Close(int pin)
-        {
-            if (pin >= 0)
+            if (_writeProtect >= 0)
             {
-                _controller!.ClosePin(pin);
+                _controller!.ClosePin(_writeProtect);
+            }
+
+            if (Reset >= 0)
+            {
+                _controller!.ClosePin(Reset);
             }
         }
     }

@@ -21,17 +21,19 @@ namespace Iot.Device.WinbondFlash
 
         public bool FourByte;
         public bool PowerUpFourByte;
-        public int ExtendedAddress;
+
+        /// <summary>The extended address register, or <see cref="Unknown"/>.</summary>
+        public int Ear;
         public bool WrapIsOff;
 
         /// <summary>The modes that the die is left in between calls.</summary>
         public bool RestingFourByte;
-        public int RestingExtendedAddress;
+        public int RestingEar;
 
         public bool WriteEnabled;
 
         /// <summary>WEL has been seen to rise in this call, so the die is idle and past tPUW.</summary>
-        public bool WriteEnableProven;
+        public bool WelProven;
 
         /// <summary>The job of the present call, and the one that outlives its call.</summary>
         public Job? Foreground;

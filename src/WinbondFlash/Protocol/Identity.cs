@@ -1,18 +1,8 @@
-using System;
-
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>The instructions with which a chip says what it is.</summary>
     internal static class Identity
     {
-        public static int ReadJedecId(Session session)
-        {
-            using (session.Enter(0, false, false))
-            {
-                session.Link.RequirePresent();
-                return session.Link.ReadId();
-            }
-        }
 
         public static byte ReadDeviceId(Session session)
         {
@@ -22,18 +12,14 @@ namespace Iot.Device.WinbondFlash
             {
                 link.RequirePresent();
                 link.Begin(Opcode.ReleasePowerDown);
-                link.InHighPerformanceMode = false;
+                link.InHpm = false;
                 return (byte)link.Receive(3, 1);
             }
         }
 
         public static int ReadManufacturerDeviceId(Session session, int lanes)
         {
-            if (lanes != 1 && lanes != 2 && lanes != 4)
-            {
-                throw new ArgumentOutOfRangeException(nameof(lanes), "A bus has 1, 2 or 4 lanes.");
-            }
-
+            LaneCheck.Width(lanes, 4);
             session.Require(
                 lanes == 1 ? FlashFeatures.DeviceId : lanes == 2 ? FlashFeatures.MultiLaneDeviceId : FlashFeatures.MultiLaneDeviceId | FlashFeatures.Quad,
                 "device ID on " + lanes + " lane(s)");
@@ -75,16 +61,6 @@ namespace Iot.Device.WinbondFlash
             }
 
             return id;
-        }
-
-        public static SfdpTable ReadSfdp(Session session)
-        {
-            session.Require(FlashFeatures.Sfdp, "SFDP table");
-            using (session.Enter(0, false, true))
-            {
-                session.Link.RequirePresent();
-                return SfdpTable.Read(session.Link);
-            }
         }
     }
 }

@@ -15,6 +15,8 @@ namespace Iot.Device.WinbondFlash
         /// <summary>The coarsest step that a clock may take, which every time-out must allow for.</summary>
         public const int ClockStep = 10_000;
 
+        public const string StillBusy = "The chip is still busy{0} after {1} ms. Check its supply, then reset it.";
+
         public readonly FlashFrame Frame = new FlashFrame();
         public readonly IFlashBus Bus;
         public readonly IFlashClock Clock;
@@ -30,7 +32,9 @@ namespace Iot.Device.WinbondFlash
         /// <summary>The chip's state is not known: the bus failed, the chip vanished or a wait timed out.</summary>
         public bool Faulted;
         public bool InQpi;
-        public bool InHighPerformanceMode;
+
+        /// <summary>The W25Q64BV's high-performance mode.</summary>
+        public bool InHpm;
 
         /// <summary>The read whose opcode the chip now expects to be left out, with the length and lanes of its address and mode bytes.</summary>
         public Opcode Continuing;
@@ -49,10 +53,7 @@ namespace Iot.Device.WinbondFlash
             WriteLimit = limit != 0 && limit < bus.WriteLimit ? limit : bus.WriteLimit;
             Check.Between(ReadLimit < WriteLimit ? ReadLimit : WriteLimit, Lanes == 4 ? 32 : 16, int.MaxValue, nameof(SpiFlashOptions.TransferLimit));
             Check.Between(Frequency, 1, int.MaxValue, nameof(bus.ClockFrequency));
-            if (Lanes != 1 && Lanes != 2 && Lanes != 4)
-            {
-                throw new ArgumentException("A bus has 1, 2 or 4 lanes.");
-            }
+            LaneCheck.Width(Lanes, 4);
         }
 
         public bool CanUseQuad => Lanes == 4 && Part.Has(FlashFeatures.Quad) && (!Part.Has(Traits.QuadEnableBit) || (Die.Status2 & Bits.QE) != 0);
@@ -131,17 +132,18 @@ namespace Iot.Device.WinbondFlash
                 SendOnes(ContinuingBytes, ContinuingLanes);
 
                 // The chip takes the ones for an address, and one of four bytes overwrites the extended address.
-                Die.ExtendedAddress = ContinuingBytes > 4 ? Die.Unknown : Die.ExtendedAddress;
+                Die.Ear = ContinuingBytes > 4 ? Die.Unknown : Die.Ear;
             }
         }
 
         /// <summary>Ends a continuous read, if the ones reach its mode bits.</summary>
         public void SendOnes(int count, int lanes)
         {
+            FlashFrame frame = Frame;
             Continuing = Opcode.None;
-            Frame.HeaderLength = Frame.DummyBytes = 0;
-            Frame.OpcodeLanes = Frame.AddressLanes = Frame.DataLanes = lanes;
-            while (Frame.HeaderLength < count)
+            frame.HeaderLength = frame.DummyBytes = 0;
+            frame.OpcodeLanes = frame.AddressLanes = frame.DataLanes = lanes;
+            while (frame.HeaderLength < count)
             {
                 Append(AllOnes);
             }
@@ -208,7 +210,7 @@ namespace Iot.Device.WinbondFlash
         public void Wake()
         {
             Send(Opcode.ReleasePowerDown);
-            InHighPerformanceMode = false;
+            InHpm = false;
             Clock.Sleep(TRes1);
         }
 
@@ -221,10 +223,10 @@ namespace Iot.Device.WinbondFlash
                 return -1;
             }
 
-            InHighPerformanceMode = false;
+            InHpm = false;
             Send(Opcode.WriteEnable);
             die.WriteEnabled = true;
-            if (die.WriteEnableProven)
+            if (die.WelProven)
             {
                 return -1;
             }
@@ -235,7 +237,7 @@ namespace Iot.Device.WinbondFlash
                 int status = Read(Opcode.ReadStatus1);
                 if ((status & (Bits.WEL | Bits.BUSY)) == Bits.WEL)
                 {
-                    die.WriteEnableProven = true;
+                    die.WelProven = true;
                     return status;
                 }
 
@@ -246,7 +248,7 @@ namespace Iot.Device.WinbondFlash
                         RequirePresent();
                     }
 
-                    throw Fault(new FlashException("The chip does not take write enable. Check its supply, and that nothing else is using it."));
+                    throw Fault(new FlashException("The chip refuses write enable. Check its supply, and for another user."));
                 }
 
                 Clock.Sleep(TPuw / 20);

@@ -26,9 +26,9 @@ namespace Iot.Device.WinbondFlash
         public void Recheck()
         {
             Die die = _link.Die;
-            if (die.ExtendedAddress > 0)
+            if (die.Ear > 0)
             {
-                die.ExtendedAddress = _link.Read(Opcode.ReadExtendedAddress);
+                die.Ear = _link.Read(Opcode.ReadExtendedAddress);
             }
 
             if (die.FourByte != die.PowerUpFourByte)
@@ -42,19 +42,19 @@ namespace Iot.Device.WinbondFlash
         {
             Die die = _link.Die;
             TakesFourBytes = die.FourByte;
-            if (address >> 24 == die.ExtendedAddress)
+            if (address >> 24 == die.Ear)
             {
                 return opcode;
             }
 
             if (!die.FourByte && (fourByteOpcode == Opcode.None || _link.InQpi))
             {
-                SetExtendedAddress(address >> 24);
+                SetEar(address >> 24);
                 return opcode;
             }
 
             // Any 4-byte address may overwrite the extended address register.
-            die.ExtendedAddress = _link.Part.Has(FlashFeatures.ExtendedAddress) ? Die.Unknown : 0;
+            die.Ear = _link.Part.Has(FlashFeatures.ExtendedAddress) ? Die.Unknown : 0;
             TakesFourBytes = true;
             return die.FourByte ? opcode : fourByteOpcode;
         }
@@ -72,13 +72,14 @@ namespace Iot.Device.WinbondFlash
             _link.AppendAddress(address, TakesFourBytes);
         }
 
-        public bool TrySetExtendedAddress(int value)
+        public bool TrySetEar(int value)
         {
-            _link.WriteEnable();
-            _link.Send(Opcode.WriteExtendedAddress, value);
-            _link.WriteDisable();
-            _link.Die.ExtendedAddress = value;
-            return _link.Read(Opcode.ReadExtendedAddress) == value;
+            Link link = _link;
+            link.WriteEnable();
+            link.Send(Opcode.WriteExtendedAddress, value);
+            link.WriteDisable();
+            link.Die.Ear = value;
+            return link.Read(Opcode.ReadExtendedAddress) == value;
         }
 
         public void SetFourByte(bool on)
@@ -93,22 +94,23 @@ namespace Iot.Device.WinbondFlash
 
         public void SetQpi(bool on)
         {
-            if (on == _link.InQpi)
+            Link link = _link;
+            if (on == link.InQpi)
             {
                 return;
             }
 
             if (on)
             {
-                _link.Send(Opcode.EnterQpi);
-                _link.InQpi = true;
+                link.Send(Opcode.EnterQpi);
+                link.InQpi = true;
                 SetReadParameters(0);
             }
             else
             {
-                _link.Send(Opcode.SetReadParameters, 0);
-                _link.Send(Opcode.ExitQpi);
-                _link.InQpi = false;
+                link.Send(Opcode.SetReadParameters, 0);
+                link.Send(Opcode.ExitQpi);
+                link.InQpi = false;
             }
         }
 
@@ -118,20 +120,21 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Sets the wrap length of quad I/O reads to 8 &lt;&lt; <paramref name="code"/>, or ends wrapping for -1.</summary>
         public void SetWrap(int code)
         {
-            Die die = _link.Die;
-            if (_link.Lanes == 4)
+            Link link = _link;
+            Die die = link.Die;
+            if (link.Lanes == 4)
             {
-                _link.Begin(Opcode.SetBurstWithWrap);
-                _link.AppendAddress(0, die.FourByte);
-                _link.Append(code < 0 ? WrapOff : code << 5);
-                _link.Frame.AddressLanes = 4;
-                _link.Send();
+                link.Begin(Opcode.SetBurstWithWrap);
+                link.AppendAddress(0, die.FourByte);
+                link.Append(code < 0 ? WrapOff : code << 5);
+                link.Frame.AddressLanes = 4;
+                link.Send();
             }
             else
             {
                 // W4 travels on IO0, so one lane can end wrapping too: in 3-byte mode, where the instruction is whole bytes.
                 SetFourByte(false);
-                _link.Send(Opcode.SetBurstWithWrap, Link.AllOnes);
+                link.Send(Opcode.SetBurstWithWrap, Link.AllOnes);
             }
 
             die.WrapIsOff = code < 0;
@@ -151,14 +154,14 @@ namespace Iot.Device.WinbondFlash
             {
                 Die die = dies[i];
                 bool fourByte = forBootRom ? die.PowerUpFourByte : die.RestingFourByte;
-                int extended = forBootRom ? 0 : die.RestingExtendedAddress;
-                if ((die.FourByte != fourByte || die.ExtendedAddress != extended || die.WriteEnabled) && !die.IsWorking)
+                int extended = forBootRom ? 0 : die.RestingEar;
+                if ((die.FourByte != fourByte || die.Ear != extended || die.WriteEnabled) && !die.IsWorking)
                 {
                     link.Select(die);
                     SetFourByte(fourByte);
-                    if (die.ExtendedAddress != extended)
+                    if (die.Ear != extended)
                     {
-                        SetExtendedAddress(extended);
+                        SetEar(extended);
                     }
 
                     if (die.WriteEnabled)
@@ -167,12 +170,12 @@ namespace Iot.Device.WinbondFlash
                     }
                 }
 
-                die.WriteEnableProven = false;
+                die.WelProven = false;
             }
 
             link.Select(dies[0]);
             SetQpi(QpiDummyClocks != 0 && !forBootRom);
-            if (forBootRom && link.InHighPerformanceMode)
+            if (forBootRom && link.InHpm)
             {
                 link.Wake();
             }
@@ -180,7 +183,7 @@ namespace Iot.Device.WinbondFlash
 
         private bool ReadFourByte() => (_link.Read(Opcode.ReadStatus3) & Bits.ADS) != 0;
 
-        private void SetExtendedAddress(int value) => Confirm(TrySetExtendedAddress(value));
+        private void SetEar(int value) => Confirm(TrySetEar(value));
 
         /// <summary>A mode that did not take would send the next write to another address.</summary>
         private void Confirm(bool took)
@@ -188,7 +191,7 @@ namespace Iot.Device.WinbondFlash
             if (!took)
             {
                 _link.RequirePresent();
-                throw _link.Fault(new FlashException("The chip did not change its address mode. Check the wiring and lower the clock."));
+                throw _link.Fault(new FlashException("The address mode did not change. Check the wiring and clock."));
             }
         }
     }

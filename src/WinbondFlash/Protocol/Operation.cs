@@ -38,7 +38,16 @@ namespace Iot.Device.WinbondFlash
             _link = link;
         }
 
-        public bool CanSuspend => _link.Part.Has(_work == Work.PageProgram ? FlashFeatures.ProgramSuspend : FlashFeatures.EraseSuspend);
+        private bool CanSuspend => _link.Part.Has(_work == Work.PageProgram ? FlashFeatures.ProgramSuspend : FlashFeatures.EraseSuspend);
+
+        /// <summary>Call right after an instruction that is no part of a job. Waits for its end, and returns whether BUSY was seen.</summary>
+        public static bool Finish(Link link, Work work, int address)
+        {
+            var operation = new Operation(link);
+            bool seenBusy = operation.Start(work, address);
+            operation.Wait();
+            return seenBusy;
+        }
 
         /// <summary>
         /// Call right after the instruction. Returns whether BUSY was seen, the only sign that the chip took it. If not, it
@@ -89,8 +98,7 @@ namespace Iot.Device.WinbondFlash
             long longest = link.Part.Times[Part.Longest + (int)_work];
             if (ran > longest + (longest >> 1) + Link.ClockStep)
             {
-                throw link.Fault(new TimeoutException(
-                    "The chip is still busy at " + Check.Hex(_address) + " after " + (ran / 1000) + " ms, longer than its datasheet allows. Check its supply, then reset it."));
+                throw link.Fault(new TimeoutException(Check.Text(Link.StillBusy, " at " + Check.Hex(_address), ran / 1000)));
             }
 
             if (_work == Work.PageProgram)
@@ -123,11 +131,12 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Leaves the die idle: the operation is suspended, or has finished.</summary>
         public void Suspend()
         {
-            long ran = _link.Clock.Microseconds - _since;
+            IFlashClock clock = _link.Clock;
+            long ran = clock.Microseconds - _since;
             int least = _ranBefore > _link.Part.Times[Part.Longest + (int)_work] / 2 ? LeastRunWhenOverdue : LeastRun;
             if (IsRunning && ran < least)
             {
-                _link.Clock.Sleep(least - (int)ran);
+                clock.Sleep(least - (int)ran);
             }
 
             if (!Poll())
@@ -138,10 +147,10 @@ namespace Iot.Device.WinbondFlash
             if (CanSuspend)
             {
                 _link.Send(Opcode.Suspend);
-                _link.Clock.Sleep(TSus);
+                clock.Sleep(TSus);
                 if (!Poll())
                 {
-                    _ranBefore += _link.Clock.Microseconds - _since;
+                    _ranBefore += clock.Microseconds - _since;
                     IsSuspended = ShowsSuspended();
                     return;
                 }

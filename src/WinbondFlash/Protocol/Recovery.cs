@@ -85,15 +85,15 @@ namespace Iot.Device.WinbondFlash
 
                 // This also cancels a volatile write enable, which would make the next status write volatile.
                 link.WriteDisable();
-                die.WriteEnableProven = false;
+                die.WelProven = false;
                 die.FourByte = die.PowerUpFourByte = part.Has(Traits.AlwaysFourByte);
                 status.Refresh();
-                if (part.Has(Traits.ProbeExtendedAddress) && !part.Has(Traits.AlwaysFourByte))
+                if (part.Has(Traits.ProbeEar) && !part.Has(Traits.AlwaysFourByte))
                 {
-                    ProbeExtendedAddress(link, modes);
+                    ProbeEar(link, modes);
                 }
 
-                die.ExtendedAddress = part.Has(FlashFeatures.ExtendedAddress) ? link.Read(Opcode.ReadExtendedAddress) : 0;
+                die.Ear = part.Has(FlashFeatures.ExtendedAddress) ? link.Read(Opcode.ReadExtendedAddress) : 0;
                 die.WrapIsOff = !part.Has(Traits.MayWrap);
                 if (!die.WrapIsOff && (!part.Has(Traits.QuadEnableBit) || (die.Status2 & Bits.QE) != 0))
                 {
@@ -102,7 +102,7 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        private static void ProbeExtendedAddress(Link link, ModeKeeper modes)
+        private static void ProbeEar(Link link, ModeKeeper modes)
         {
             Part part = link.Part;
             if (!part.Has(FlashFeatures.FourByteMode))
@@ -113,7 +113,7 @@ namespace Iot.Device.WinbondFlash
                 link.WriteDisable();
             }
 
-            if (modes.TrySetExtendedAddress(1) && modes.TrySetExtendedAddress(0))
+            if (modes.TrySetEar(1) && modes.TrySetEar(0))
             {
                 part.Features |= FlashFeatures.ExtendedAddress;
             }
@@ -149,7 +149,7 @@ namespace Iot.Device.WinbondFlash
         {
             if (waited > patience)
             {
-                throw new TimeoutException("The chip has been busy for " + (waited / 1000) + " ms. Check its supply, then reset it.");
+                throw new TimeoutException(Check.Text(Link.StillBusy, "", waited / 1000));
             }
 
             long pause = LeastPause + (waited / 32);

@@ -11,7 +11,7 @@ namespace Iot.Device.WinbondFlash
         Status3 = 4,
     }
 
-    /// <summary>The status bits by their datasheet names, and what the three typed registers share.</summary>
+    /// <summary>The status bits by their datasheet names.</summary>
     internal static class Bits
     {
         public const int BUSY = 0x01;
@@ -38,47 +38,23 @@ namespace Iot.Device.WinbondFlash
         public const int DRV = 0x60;
         public const int HoldReset = 0x80;
 
+        public const string NotFromTheChip = "Start from a register read from the chip.";
+
         private const int SmallBP = 0x1C;
-        private const int SmallTB = 0x20;
         private const int LargeBP = 0x3C;
-        private const int LargeTB = 0x40;
 
-        public static int BP(Part part) => part.IsLarge ? LargeBP : SmallBP;
+        public static int BP(Part? part) => part != null && part.IsLarge ? LargeBP : SmallBP;
 
-        public static int TB(Part part) => part.IsLarge ? LargeTB : SmallTB;
+        /// <summary>TB is the bit above the BP field.</summary>
+        public static int TB(Part? part) => BP(part) + (1 << BPShift);
 
         /// <summary>The bits that a register has on this part.</summary>
-        public static int Present(Part? part, Registers register)
-        {
-            if (part == null)
-            {
-                return 0;
-            }
-
-            return register switch
-            {
-                Registers.Status1 => BUSY | WEL | If(part.Has(FlashFeatures.StatusRegister2), Range) | If(part.Has(FlashFeatures.HardwareProtection), SRP0),
-                Registers.Status2 => SRP1 | If(part.Has(Traits.QuadEnableBit), QE) | If(part.Has(Traits.LockBit0), LB0)
-                    | If(part.Has(FlashFeatures.SecurityRegisters), LB1To3) | If(part.Has(Traits.Complement), CMP) | If(part.Has(Traits.SuspendBit), SUS),
-                _ => DRV | WPS | If(part.Has(FlashFeatures.FourByteMode), ADS | ADP) | If(part.Has(Traits.HoldResetBit), HoldReset),
-            };
-        }
+        public static int Present(Part part, Registers register) =>
+            register == Registers.Status1 ? BUSY | WEL | If(part.Has(FlashFeatures.StatusRegister2), Range) | If(part.Has(FlashFeatures.HardwareProtection), SRP0)
+            : register == Registers.Status2 ? SRP1 | If(part.Has(Traits.QuadEnableBit), QE) | If(part.Has(Traits.LockBit0), LB0)
+                | If(part.Has(FlashFeatures.SecurityRegisters), LB1To3) | If(part.Has(Traits.Complement), CMP) | If(part.Has(Traits.SuspendBit), SUS)
+            : DRV | WPS | If(part.Has(FlashFeatures.FourByteMode), ADS | ADP) | If(part.Has(Traits.HoldResetBit), HoldReset);
 
         public static int If(bool condition, int bits) => condition ? bits : 0;
-
-        /// <summary>The value with one field replaced. A <paramref name="mask"/> of 0 is a field that the part lacks.</summary>
-        public static int With(Part? part, int value, int mask, int bits, string name)
-        {
-            if (part == null)
-            {
-                throw new InvalidOperationException("Start from a register that was read from the chip.");
-            }
-
-            part.Require(mask != 0, name);
-            return (value & ~mask) | (bits & mask);
-        }
-
-        /// <summary>" NAME=n", or nothing for a field that the part lacks.</summary>
-        public static string Show(int value, int mask, string name) => mask == 0 ? string.Empty : " " + name + "=" + ((value & mask) / (mask & -mask));
     }
 }

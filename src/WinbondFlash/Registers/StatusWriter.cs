@@ -52,7 +52,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Sets QE on a bus with four lanes. Not if SRP0 is set: that would turn off the /WP pin that somebody relies on.</summary>
-        public void EnableQuadIfSafe()
+        public void TryEnableQuad()
         {
             Die die = _link.Die;
             if (_link.Lanes == 4 && !_link.CanUseQuad && _link.Part.Has(FlashFeatures.Quad | FlashFeatures.RangeProtection)
@@ -73,13 +73,13 @@ namespace Iot.Device.WinbondFlash
             int rising = status2 & ~die.Status2 & Bits.Present(_link.Part, Registers.Status2);
             if ((rising & Bits.QE) != 0 && _link.Lanes < 4)
             {
-                throw new NotSupportedException("Setting QE can short a board that ties /WP or /HOLD to a rail, so it needs a bus with four lanes.");
+                throw new NotSupportedException("QE needs a bus with four lanes: it shorts a /WP or /HOLD that is tied to a rail.");
             }
 
-            string? fault = (rising & Permanent2) != 0 ? "LB, SRP1 and SRL may be permanent: use the methods that say so."
+            string? fault = (rising & Permanent2) != 0 ? "LB, SRP1 and SRL may be permanent: use their own methods."
                 : _link.InQpi && (status2 & Bits.QE) == 0 ? "Leave QPI before clearing QE."
                 : persistence == Persistence.Volatile && ((status3 ^ die.Status3) & Bits.ADP) != 0 ? "ADP has no volatile copy."
-                : register == Registers.Status1 && !ProtectionTable.IsDefined(_link.Part, status1) ? "The datasheet does not define this BP setting."
+                : register == Registers.Status1 && !ProtectionTable.IsDefined(_link.Part, status1) ? "This BP setting is undefined."
                 : null;
             if (fault != null)
             {
@@ -118,7 +118,7 @@ namespace Iot.Device.WinbondFlash
             Registers stored = due == Registers.Status3 || part.Has(Traits.SeparateStatusWrites) ? due : Both;
             if (lasting && (die.Shadowed & stored & (permanent != 0 ? Both : ~named)) != 0)
             {
-                throw new InvalidOperationException("This would store a volatile change too. Make that one non-volatile first.");
+                throw new InvalidOperationException("This would store a volatile change too. Store that first.");
             }
 
             bool seenBusy;
@@ -144,8 +144,8 @@ namespace Iot.Device.WinbondFlash
             if ((Differing(status1, status2, status3) & named) != 0 || (differing == Registers.None && pinMayLock && !seenBusy))
             {
                 throw pinMayLock
-                    ? new FlashProtectedException("The status registers are locked because SRP0 is set and /WP is low. Raise /WP.", null)
-                    : new FlashException("The chip did not take the status write. The bit may be fixed on this part; else check the wiring.");
+                    ? new FlashProtectedException("SRP0 and a low /WP lock the status registers. Raise /WP.", null)
+                    : new FlashException("The status write did not take. The bit may be fixed; else check the wiring.");
             }
 
             die.Shadowed = lasting ? die.Shadowed & ~due : die.Shadowed | due;
@@ -155,7 +155,7 @@ namespace Iot.Device.WinbondFlash
         {
             if ((_link.Die.Status2 & Bits.SRP1) != 0)
             {
-                throw new FlashProtectedException("The status registers are locked down, until a power cycle or for good.", null);
+                throw new FlashProtectedException("The status registers are locked until a power cycle, or for good.", null);
             }
         }
 
@@ -171,26 +171,24 @@ namespace Iot.Device.WinbondFlash
 
         private bool Send(Opcode opcode, int first, int second, bool lasting)
         {
+            Link link = _link;
             // A volatile write is ignored during tPUW too, and only WEL shows when that is over.
-            _link.WriteEnable();
+            link.WriteEnable();
             if (!lasting)
             {
-                _link.WriteDisable();
-                _link.Send(Opcode.VolatileWriteEnable);
+                link.WriteDisable();
+                link.Send(Opcode.VolatileWriteEnable);
             }
 
-            _link.Begin(opcode);
-            _link.Append(first);
+            link.Begin(opcode);
+            link.Append(first);
             if (second >= 0)
             {
-                _link.Append(second);
+                link.Append(second);
             }
 
-            _link.Send();
-            var operation = new Operation(_link);
-            bool seenBusy = operation.Start(Work.StatusWrite, _link.Die.Start);
-            operation.Wait();
-            return seenBusy;
+            link.Send();
+            return Operation.Finish(link, Work.StatusWrite, link.Die.Start);
         }
     }
 }

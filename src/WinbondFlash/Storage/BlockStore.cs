@@ -1,4 +1,5 @@
 using System;
+using System.Runtime.CompilerServices;
 
 namespace Iot.Device.WinbondFlash.Storage
 {
@@ -67,7 +68,7 @@ namespace Iot.Device.WinbondFlash.Storage
             BlockStore store;
             try
             {
-                store = new BlockStore(ring, Region.Get(header, Header.BlockSize, 2), Region.Get(header, Header.BlockCount, 2), readOnly);
+                store = new BlockStore(ring, BitConverter.ToUInt16(header, Header.BlockSize), BitConverter.ToUInt16(header, Header.BlockCount), readOnly);
             }
             catch (ArgumentOutOfRangeException)
             {
@@ -87,6 +88,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>Replaces a block with 0 to <see cref="BlockSize"/> bytes. They are on the flash, and verified, when this returns.</summary>
         /// <exception cref="StorageException">The region is worn out, or too damaged to write to. The block keeps its value.</exception>
+        [MethodImpl(MethodImplOptions.Synchronized)]
         public void Write(int block, byte[] data, int offset, int count)
         {
             WinbondFlash.Check.Buffer(data, offset, count);
@@ -95,112 +97,96 @@ namespace Iot.Device.WinbondFlash.Storage
                 WinbondFlash.Check.Between(count, 0, _slots.BlockSize, nameof(count));
             }
 
-            lock (_ring)
-            {
-                Enter(block, true);
-                _head.Append(block, data, offset, count);
-            }
+            Enter(block, true);
+            _head.Append(block, data, offset, count);
         }
 
         /// <summary>Reads a block, unless it was never written or is deleted. The buffer needs room for what was written.</summary>
         /// <exception cref="StorageException">The block is damaged. Writing or deleting it mends that.</exception>
+        [MethodImpl(MethodImplOptions.Synchronized)]
         public bool TryRead(int block, byte[] buffer, int offset, out int count)
         {
             WinbondFlash.Check.Buffer(buffer, offset, 0);
-            lock (_ring)
+            Enter(block, false);
+            int length = Read(block);
+            if (length == Slots.Lost)
             {
-                Enter(block, false);
-                int length = Read(block);
-                if (length == Slots.Lost)
-                {
-                    throw new StorageException(StorageError.Damaged, DescribeDamage(block));
-                }
-
-                count = length < Slots.NoData ? length : 0;
-                if (count > buffer.Length - offset)
-                {
-                    throw Region.ShortBuffer(count);
-                }
-
-                Array.Copy(_slots.Record, Slots.TagSize, buffer, offset, count);
-                return length < Slots.NoData;
+                throw new StorageException(StorageError.Damaged, DescribeDamage(block));
             }
+
+            count = length < Slots.NoData ? length : 0;
+            if (count > buffer.Length - offset)
+            {
+                throw Region.ShortBuffer(count);
+            }
+
+            Array.Copy(_slots.Record, Slots.TagSize, buffer, offset, count);
+            return length < Slots.NoData;
         }
 
         /// <summary>Makes a block read as never written, as atomically and durably as a write.</summary>
+        [MethodImpl(MethodImplOptions.Synchronized)]
         public void Delete(int block)
         {
-            lock (_ring)
+            Enter(block, true);
+            if (Read(block) != Slots.Deleted)
             {
-                Enter(block, true);
-                if (Read(block) != Slots.Deleted)
-                {
-                    _head.Append(block, null, 0, Slots.Deleted);
-                }
+                _head.Append(block, null, 0, Slots.Deleted);
             }
         }
 
         /// <summary>Does one erase or one collection that a later write would otherwise wait for. Calling it is optional.</summary>
         /// <returns>True if there may be more to do.</returns>
-        public bool Maintain()
-        {
-            lock (_ring)
-            {
-                return _head.Maintain();
-            }
-        }
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        public bool Maintain() => _head.Maintain();
 
         /// <summary>Reads every block and all bookkeeping, and reports what is damaged.</summary>
+        [MethodImpl(MethodImplOptions.Synchronized)]
         public CheckReport Check()
         {
-            lock (_ring)
+            _head.Enter(false);
+            CheckReport report = _ring.CheckHeaders();
+            for (int segment = 0; segment < _ring.Count; segment++)
             {
-                _head.Enter(false);
-                CheckReport report = _ring.CheckHeaders();
-                for (int segment = 0; segment < _ring.Count; segment++)
+                bool intact = true;
+                if (segment == _ring.Head)
                 {
-                    bool intact = true;
-                    if (segment == _ring.Head)
+                    _slots.ReadTags(segment, _head.Other, _head.Next, _head.Next, false);
+                    for (int at = 0; at < 2 * _head.Next; at += 2)
                     {
-                        _slots.ReadTags(segment, _head.Other, _head.Next, _head.Next, false);
-                        for (int at = 0; at < 2 * _head.Next; at += 2)
-                        {
-                            intact &= Region.Get(_head.Other, at, 2) <= _map.BlockCount;
-                        }
-                    }
-                    else if (_ring.States[segment] == SegmentRing.InUse)
-                    {
-                        intact = _slots.ReadSummary(segment, _head.Other);
-                    }
-
-                    if (!intact)
-                    {
-                        report.AddIndex(segment * _ring.SegmentSize);
+                        intact &= BitConverter.ToUInt16(_head.Other, at) <= _map.BlockCount;
                     }
                 }
-
-                for (int block = 0; block < _map.BlockCount; block++)
+                else if (_ring.States[segment] == SegmentRing.InUse)
                 {
-                    int length = Read(block);
-                    report.Intact += length < Slots.NoData ? 1 : 0;
-                    if (length == Slots.Lost)
-                    {
-                        report.Add(DescribeDamage(block));
-                    }
+                    intact = _slots.ReadSummary(segment, _head.Other);
                 }
 
-                return report;
+                if (!intact)
+                {
+                    report.AddIndex(segment * _ring.SegmentSize);
+                }
             }
+
+            for (int block = 0; block < _map.BlockCount; block++)
+            {
+                int length = Read(block);
+                report.Intact += length < Slots.NoData ? 1 : 0;
+                if (length == Slots.Lost)
+                {
+                    report.Add(DescribeDamage(block));
+                }
+            }
+
+            return report;
         }
 
         /// <summary>Reports the erases of every segment.</summary>
+        [MethodImpl(MethodImplOptions.Synchronized)]
         public WearReport GetWear()
         {
-            lock (_ring)
-            {
-                _head.Enter(false);
-                return new WearReport(_ring);
-            }
+            _head.Enter(false);
+            return new WearReport(_ring);
         }
 
         private BlockStore Format()

@@ -39,20 +39,21 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Gives the store a new head, which may already be full. False if too few segments work.</summary>
         protected bool Roll()
         {
-            _ring.Close();
-            while (_ring.Claim())
+            SegmentRing ring = _ring;
+            ring.Close();
+            while (ring.Claim())
             {
                 int limit = Plan();
                 if (limit == None)
                 {
                     // Nothing was written to it, so the next try needs no erase.
-                    _ring.IsSpareErased = true;
+                    ring.IsSpareErased = true;
                     break;
                 }
 
-                if (Fill(limit, _ring.FindFree(_ring.States, _ring.Spare) == None))
+                if (Fill(limit, ring.FindFree(ring.States, ring.Spare) == None))
                 {
-                    _ring.WriteDraft(Header.StoreKind, _slots.BlockSize + ((long)_map.BlockCount << 16) + ((long)_copied << 32) + ((long)Next << 48));
+                    ring.WriteDraft(Header.StoreKind, _slots.BlockSize + ((long)_map.BlockCount << 16) + ((long)_copied << 32) + ((long)Next << 48));
                     if (Finish())
                     {
                         return true;
@@ -69,7 +70,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         protected void Redo()
         {
-            int copied = Region.Get(_ring.Draft, Header.CopiedSlots, 2);
+            int copied = BitConverter.ToUInt16(_ring.Draft, Header.CopiedSlots);
             if (Fill(copied, true) && (_copied == copied || _ring.RetireSpare()))
             {
                 Finish();
@@ -204,20 +205,21 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private bool Finish()
         {
-            int old = _ring.Head;
-            if (!_ring.Publish())
+            SegmentRing ring = _ring;
+            int old = ring.Head;
+            if (!ring.Publish())
             {
                 return false;
             }
 
-            bool worn = (_ring.Plan[old] & SegmentRing.InUse) != 0 && !_slots.WriteSummary(old, Summary);
-            if (!_ring.Commit(Next))
+            bool worn = (ring.Plan[old] & SegmentRing.InUse) != 0 && !_slots.WriteSummary(old, Summary);
+            if (!ring.Commit(Next))
             {
                 return false;
             }
 
-            _ring.States[old] |= (byte)(worn ? SegmentRing.Retired : 0);
-            _map.Add(_ring.Head, Other, true);
+            ring.States[old] |= (byte)(worn ? SegmentRing.Retired : 0);
+            _map.Add(ring.Head, Other, true);
             byte[] summary = Other;
             Other = Summary;
             Summary = summary;

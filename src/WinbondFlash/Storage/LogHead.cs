@@ -1,3 +1,5 @@
+using System;
+
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>The end of a log: finding it after a cut, appending to it, and rolling on to the next segment.</summary>
@@ -87,7 +89,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public void Begin()
         {
             Next = Firsts[_ring.Head] = FirstIn(_ring.Current, 0);
-            First = Next - Region.Get(_ring.Current, Header.OlderRecords, 3);
+            First = Next - Region.Get24(_ring.Current, Header.OlderRecords);
             First = First < 0 ? 0 : First;
             _address = (_ring.Head * _ring.SegmentSize) + Header.AreaSize;
             _entries = 0;
@@ -134,7 +136,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool RollIfFull() => (_ring.IsClosed || _address + _reach > Limit()) && Roll();
 
         private static long FirstIn(byte[] bytes, int at) =>
-            Region.Get(bytes, at + Header.FirstRecord, 3) + ((long)Region.Get(bytes, at + Header.FirstRecord + 3, 2) << 24);
+            Region.Get24(bytes, at + Header.FirstRecord) + ((long)BitConverter.ToUInt16(bytes, at + Header.FirstRecord + 3) << 24);
 
         /// <summary>Where records must end. Two blank entries follow the table, as the first may bear a claim that looks blank.</summary>
         private int Limit() => _content.EntryAddress(_ring.Head, _entries + 1);

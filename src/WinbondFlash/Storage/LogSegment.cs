@@ -50,6 +50,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Reads an entry of a segment's table. False where the table has ended.</summary>
         public bool ReadEntry(int segment, int entry)
         {
+            byte[] header = _header;
             int address = EntryAddress(segment, entry);
             int start = segment * _size;
             if (address < start + Header.AreaSize)
@@ -57,13 +58,13 @@ namespace Iot.Device.WinbondFlash.Storage
                 return false;
             }
 
-            _region.Memory.Read(address, _header, 0, EntrySize);
-            Index = Region.Get(_header, EntryIndex, 2);
-            Resume = start + Region.Get(_header, EntryResume, 3);
-            IsIntact = Resume >= start + Header.AreaSize && Resume < address && _region.HasCrc(_header, EntryIndex, EntryFields, 0);
-            IsOpened = _header[Opened] != Region.Erased;
-            IsClaimed = _header[Claimed] != Region.Erased;
-            return IsIntact || Region.And(_header, 0, EntrySize) != Region.Erased;
+            _region.Memory.Read(address, header, 0, EntrySize);
+            Index = BitConverter.ToUInt16(header, EntryIndex);
+            Resume = start + Region.Get24(header, EntryResume);
+            IsIntact = Resume >= start + Header.AreaSize && Resume < address && _region.HasCrc(header, EntryIndex, EntryFields, 0);
+            IsOpened = header[Opened] != Region.Erased;
+            IsClaimed = header[Claimed] != Region.Erased;
+            return IsIntact || Region.And(header, 0, EntrySize) != Region.Erased;
         }
 
         public bool WriteEntry(int segment, int entry, int index, int resume)
@@ -93,8 +94,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
             room = room < MostLength ? room : MostLength;
             _region.Memory.Read(address, _header, 0, RecordHeader);
-            int length = _header[0] | (_header[1] << 8);
-            int other = (_header[2] | (_header[3] << 8)) ^ Mask;
+            int length = BitConverter.ToUInt16(_header, 0);
+            int other = BitConverter.ToUInt16(_header, 2) ^ Mask;
             if (length == other)
             {
                 return length <= room ? length : Invalid;

@@ -1,4 +1,5 @@
 using System;
+using System.Runtime.CompilerServices;
 
 namespace Iot.Device.WinbondFlash.Storage
 {
@@ -33,25 +34,15 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The number of the oldest record that is still there.</summary>
         public long FirstSequence
         {
-            get
-            {
-                lock (_ring)
-                {
-                    return Enter(false)._head.First;
-                }
-            }
+            [MethodImpl(MethodImplOptions.Synchronized)]
+            get => Enter(false)._head.First;
         }
 
         /// <summary>The number that the next record will get. The log is empty if this equals <see cref="FirstSequence"/>.</summary>
         public long NextSequence
         {
-            get
-            {
-                lock (_ring)
-                {
-                    return Enter(false)._head.Next;
-                }
-            }
+            [MethodImpl(MethodImplOptions.Synchronized)]
+            get => Enter(false)._head.Next;
         }
 
         /// <summary>Mounts the log in a region of 32 KiB to 64 MiB, or formats the region if it is blank. Anything else in it is left as it is.</summary>
@@ -89,17 +80,15 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>Adds a record of 0 to <see cref="MaxRecordLength"/> bytes, and returns its number. It is on the flash, and verified, by then.</summary>
         /// <exception cref="StorageException">The region is worn out.</exception>
+        [MethodImpl(MethodImplOptions.Synchronized)]
         public long Append(byte[] data, int offset, int count)
         {
             WinbondFlash.Check.Buffer(data, offset, count);
             WinbondFlash.Check.Between(count, 0, MaxRecordLength, nameof(count));
-            lock (_ring)
-            {
-                Enter(true);
-                bool appended = _head.Append(data, offset, count);
-                _isStale = false;
-                return appended ? _head.Next - 1 : throw SegmentRing.WornOut();
-            }
+            Enter(true);
+            bool appended = _head.Append(data, offset, count);
+            _isStale = false;
+            return appended ? _head.Next - 1 : throw SegmentRing.WornOut();
         }
 
         /// <summary>Makes a cursor at a record from 0 to <see cref="NextSequence"/>. If that one has been dropped, it reads from the oldest, and counts what it missed.</summary>
@@ -111,98 +100,88 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>Does one erase or one change of segment that a later append would otherwise wait for. Calling it is optional.</summary>
         /// <returns>True if there may be more to do.</returns>
+        [MethodImpl(MethodImplOptions.Synchronized)]
         public bool Maintain()
         {
-            lock (_ring)
-            {
-                Enter(true);
-                bool more = _ring.IsSpareErased ? _head.RollIfFull() : _ring.EraseSpare(true);
-                _isStale = false;
-                return more;
-            }
+            Enter(true);
+            bool more = _ring.IsSpareErased ? _head.RollIfFull() : _ring.EraseSpare(true);
+            _isStale = false;
+            return more;
         }
 
         /// <summary>Reads every record and all bookkeeping, and reports what is damaged.</summary>
+        [MethodImpl(MethodImplOptions.Synchronized)]
         public CheckReport Check()
         {
-            lock (_ring)
+            LogCursor cursor = ReadFrom(FirstSequence);
+            CheckReport report = _ring.CheckHeaders();
+            byte[] buffer = new byte[MaxRecordLength];
+            while (cursor.Next < _head.Next)
             {
-                LogCursor cursor = ReadFrom(FirstSequence);
-                CheckReport report = _ring.CheckHeaders();
-                byte[] buffer = new byte[MaxRecordLength];
-                while (cursor.Next < _head.Next)
+                try
                 {
-                    try
-                    {
-                        Read(cursor, buffer, 0);
-                        report.Intact++;
-                    }
-                    catch (StorageException e)
-                    {
-                        report.Add(e.Message);
-                    }
+                    Read(cursor, buffer, 0);
+                    report.Intact++;
                 }
-
-                return report;
+                catch (StorageException e)
+                {
+                    report.Add(e.Message);
+                }
             }
+
+            return report;
         }
 
         /// <summary>Reports the erases of every segment.</summary>
-        public WearReport GetWear()
-        {
-            lock (_ring)
-            {
-                return new WearReport(Enter(false)._ring);
-            }
-        }
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        public WearReport GetWear() => new WearReport(Enter(false)._ring);
 
         /// <summary>Reads the record at a cursor and moves on. Returns its length, or -1 at the end.</summary>
+        [MethodImpl(MethodImplOptions.Synchronized)]
         internal int Read(LogCursor cursor, byte[] buffer, int offset)
         {
-            lock (_ring)
+            LogHead head = _head;
+            Enter(false);
+            long sequence = cursor.Next;
+            if (sequence < head.First)
             {
-                Enter(false);
-                long sequence = cursor.Next;
-                if (sequence < _head.First)
-                {
-                    cursor.Missed += _head.First - sequence;
-                    cursor.Next = sequence = _head.First;
-                }
-
-                if (sequence >= _head.Next)
-                {
-                    return None;
-                }
-
-                if (cursor.Epoch != _head.Epoch || sequence >= cursor.RunEnd)
-                {
-                    Seek(cursor);
-                }
-
-                int address = cursor.Address;
-                int length = Measure(cursor);
-                if (length > buffer.Length - offset)
-                {
-                    throw Region.ShortBuffer(length);
-                }
-
-                bool intact = length != LogSegment.Invalid && _content.ReadData(address, buffer, offset, length);
-                cursor.Address += LogSegment.RecordHeader + length;
-                cursor.Next++;
-                if (intact)
-                {
-                    return length;
-                }
-
-                // Without a length, the way is lost until the next run.
-                if (length == LogSegment.Invalid)
-                {
-                    cursor.Next = cursor.RunEnd < _head.Next ? cursor.RunEnd : _head.Next;
-                    cursor.Address = None;
-                }
-
-                throw new StorageException(StorageError.Damaged, "Record " + sequence + " is damaged. Reading goes on with " + cursor.Next);
+                cursor.Missed += head.First - sequence;
+                cursor.Next = sequence = head.First;
             }
+
+            if (sequence >= head.Next)
+            {
+                return None;
+            }
+
+            if (cursor.Epoch != head.Epoch || sequence >= cursor.RunEnd)
+            {
+                Seek(cursor);
+            }
+
+            int address = cursor.Address;
+            int length = Measure(cursor);
+            if (length > buffer.Length - offset)
+            {
+                throw Region.ShortBuffer(length);
+            }
+
+            bool intact = length != LogSegment.Invalid && _content.ReadData(address, buffer, offset, length);
+            cursor.Address += LogSegment.RecordHeader + length;
+            cursor.Next++;
+            if (intact)
+            {
+                return length;
+            }
+
+            // Without a length, the way is lost until the next run.
+            if (length == LogSegment.Invalid)
+            {
+                cursor.Next = cursor.RunEnd < head.Next ? cursor.RunEnd : head.Next;
+                cursor.Address = None;
+            }
+
+            throw new StorageException(StorageError.Damaged, "Record " + sequence + " is damaged. Reading goes on with " + cursor.Next);
         }
 
         private int Measure(LogCursor cursor) =>

@@ -29,17 +29,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public static ArgumentException ShortBuffer(int needed) => new ArgumentException("The buffer needs room for " + needed + " bytes.");
 
-        /// <summary>Reads a field of up to 3 bytes, or of 4 that may come out negative.</summary>
-        public static int Get(byte[] bytes, int at, int size)
-        {
-            int value = 0;
-            while (--size >= 0)
-            {
-                value = (value << 8) | bytes[at + size];
-            }
-
-            return value;
-        }
+        /// <summary>Reads a field of 3 bytes. <see cref="BitConverter"/> reads the others: it is native, and every runtime of ours is little-endian.</summary>
+        public static int Get24(byte[] bytes, int at) => BitConverter.ToUInt16(bytes, at) | (bytes[at + 2] << 16);
 
         public static void Put(byte[] bytes, int at, int size, long value)
         {
@@ -56,6 +47,13 @@ namespace Iot.Device.WinbondFlash.Storage
         public void PutCrc(byte[] bytes, int at, int count, int salt) =>
             Put(bytes, at + count, CrcSize, Checksum.Compute(bytes, at, count) ^ (uint)salt);
 
+        /// <summary>Reads into the start of <see cref="Chunk"/>, and returns that.</summary>
+        public byte[] Read(int address, int count)
+        {
+            Memory.Read(address, Chunk, 0, count);
+            return Chunk;
+        }
+
         public int ReadFlag(int address)
         {
             Memory.Read(address, _flag, 0, 1);
@@ -70,12 +68,12 @@ namespace Iot.Device.WinbondFlash.Storage
             return ReadFlag(address);
         }
 
-        /// <summary>Programs without reading back. False means that the memory itself noticed a worn cell.</summary>
-        public bool Program(int address, byte[] data, int offset, int count)
+        /// <summary>Programs without reading back, which the caller may promise to do. False means that the memory itself noticed a worn cell.</summary>
+        public bool Program(int address, byte[] data, int offset, int count, bool willReadBack = false)
         {
             try
             {
-                Memory.Program(address, data, offset, count);
+                FlashPartition.Program(Memory, address, data, offset, count, willReadBack);
                 return true;
             }
             catch (FlashVerifyException)
@@ -86,13 +84,12 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public bool ProgramAndVerify(int address, byte[] data, int offset, int count)
         {
-            bool good = Program(address, data, offset, count);
+            bool good = Program(address, data, offset, count, true);
             for (int done = 0; good && done < count; done += ChunkSize)
             {
                 int length = count - done < ChunkSize ? count - done : ChunkSize;
                 uint expected = Checksum.Compute(data, offset + done, length);
-                Memory.Read(address + done, Chunk, 0, length);
-                good = Checksum.Compute(Chunk, 0, length) == expected;
+                good = Checksum.Compute(Read(address + done, length), 0, length) == expected;
             }
 
             return good;
@@ -116,7 +113,7 @@ namespace Iot.Device.WinbondFlash.Storage
             int all = Erased;
             for (; count > 0 && all == Erased; count -= ChunkSize, address += ChunkSize)
             {
-                Memory.Read(address, Chunk, 0, count < ChunkSize ? count : ChunkSize);
+                Read(address, count < ChunkSize ? count : ChunkSize);
                 all = count < ChunkSize ? And(Chunk, 0, count) : Checksum.Compute(Chunk, 0, ChunkSize) == BlankCrc ? Erased : 0;
             }
 

@@ -98,7 +98,7 @@ namespace Iot.Device.WinbondFlash.Storage
             for (int segment = 0; segment < erases.Length; segment++)
             {
                 int at = ring.ReadHeader(segment);
-                int magic = Region.Get(area, Header.FirstCopy, 4);
+                int magic = BitConverter.ToInt32(area, Header.FirstCopy);
                 sawMagic |= magic == Header.MagicValue;
                 erases[segment] = magic == -1 ? NeverUsed : None;
                 ring.Sequences[segment] = 0;
@@ -107,8 +107,8 @@ namespace Iot.Device.WinbondFlash.Storage
                     continue;
                 }
 
-                int sequence = Region.Get(area, at + Header.Sequence, 4);
-                erases[segment] = Region.Get(area, at + Header.Erases, 3);
+                int sequence = BitConverter.ToInt32(area, at + Header.Sequence);
+                erases[segment] = Region.Get24(area, at + Header.Erases);
                 if ((area[Header.FirstCommit] & area[Header.SecondCommit]) == Region.Erased)
                 {
                     // Of two tries at one roll, the later has the earlier as retired.
@@ -158,10 +158,10 @@ namespace Iot.Device.WinbondFlash.Storage
         private static bool Belongs(SegmentRing ring, int segment, int at, bool formatting)
         {
             byte[] area = ring.Region.Chunk;
-            int size = Region.Get(area, at + Header.RegionUnits, 2);
+            int size = BitConverter.ToUInt16(area, at + Header.RegionUnits);
             bool known = area[at + Header.Version] == Header.CurrentVersion;
             if (known && area[at + Header.Index] == segment && area[at + Header.Spare] < ring.Count && size == ring.Region.Memory.Capacity / Header.RegionUnit
-                && Region.Get(area, at + Header.Sequence, 4) + 1 > 1)
+                && BitConverter.ToInt32(area, at + Header.Sequence) + 1 > 1)
             {
                 return true;
             }
@@ -185,11 +185,11 @@ namespace Iot.Device.WinbondFlash.Storage
                 ring.ReadHeader(spare);
 
                 // The stamp is the head's CRC, so an old one does not count. Erasing leaves -1 there, and claiming 0.
-                int stamp = Region.Get(ring.Region.Chunk, Header.Stamp, Region.CrcSize);
-                ring.IsStamped = ring.IsSpareErased = !ring.IsPending && stamp == Region.Get(ring.Current, Header.Crc, Region.CrcSize) && stamp != 0 && stamp != -1;
+                int stamp = BitConverter.ToInt32(ring.Region.Chunk, Header.Stamp);
+                ring.IsStamped = ring.IsSpareErased = !ring.IsPending && stamp == BitConverter.ToInt32(ring.Current, Header.Crc) && stamp != 0 && stamp != -1;
 
                 // A spare that was used before and has no header has been erased since the head noted its count.
-                int erases = Region.Get(ring.Current, Header.SpareErases, 3);
+                int erases = Region.Get24(ring.Current, Header.SpareErases);
                 ring.Erases[spare] = erases > 0 || ring.IsStamped ? erases + 1 : 0;
             }
         }
@@ -200,8 +200,7 @@ namespace Iot.Device.WinbondFlash.Storage
             bool blank = region.ReadFlag(Header.FirstCommit) == Region.Erased;
             for (int at = Header.FirstCopy; at <= Header.SecondCopy; at += Header.Size)
             {
-                region.Memory.Read(at, region.Chunk, 0, 4);
-                blank = blank && (Region.Get(region.Chunk, 0, 4) & Header.MagicValue) == Header.MagicValue && region.IsBlank(at + Header.States, Header.Crc - Header.States);
+                blank = blank && (BitConverter.ToInt32(region.Read(at, 4), 0) & Header.MagicValue) == Header.MagicValue && region.IsBlank(at + Header.States, Header.Crc - Header.States);
             }
 
             return blank && region.IsBlank(Header.SecondCommit, region.Memory.Capacity - Header.SecondCommit);

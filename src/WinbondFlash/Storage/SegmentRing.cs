@@ -98,7 +98,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool IsDisturbed()
         {
             int at = ReadHeader(Head);
-            return !IsClosed && at != None && (Region.Chunk[Header.Closed] != Region.Erased || Region.Get(Region.Chunk, at + Header.Sequence, 4) != Sequences[Head]);
+            return !IsClosed && at != None && (Region.Chunk[Header.Closed] != Region.Erased || BitConverter.ToInt32(Region.Chunk, at + Header.Sequence) != Sequences[Head]);
         }
 
         /// <summary>Ends writing to the head for good, so that a header that a cut left unstable in the spare can never hide a later write.</summary>
@@ -187,7 +187,7 @@ namespace Iot.Device.WinbondFlash.Storage
             draft[Header.Index] = (byte)Spare;
             draft[Header.Spare] = (byte)next;
             Region.Put(draft, Header.RegionUnits, 2, Region.Memory.Capacity / Header.RegionUnit);
-            Region.Put(draft, Header.Sequence, 4, Head == None ? 1 : Region.Get(Current, Header.Sequence, 4) + 1);
+            Region.Put(draft, Header.Sequence, 4, Head == None ? 1 : BitConverter.ToInt32(Current, Header.Sequence) + 1);
             Region.Put(draft, Header.Erases, 3, Erases[Spare]);
             Region.Put(draft, Header.SpareErases, 3, Erases[next]);
             Region.Put(draft, Header.Body, 8, body);
@@ -203,9 +203,10 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Programs both copies of the draft.</summary>
         public bool Publish()
         {
-            Array.Copy(Draft, 0, Region.Chunk, 0, Header.Size);
-            Array.Copy(Draft, 0, Region.Chunk, Header.Size, Header.Size);
-            return Region.ProgramAndVerify((Spare * SegmentSize) + Header.FirstCopy, Region.Chunk, 0, 2 * Header.Size) || RetireSpare();
+            byte[] copies = Region.Chunk;
+            Array.Copy(Draft, 0, copies, 0, Header.Size);
+            Array.Copy(Draft, 0, copies, Header.Size, Header.Size);
+            return Region.ProgramAndVerify((Spare * SegmentSize) + Header.FirstCopy, copies, 0, 2 * Header.Size) || RetireSpare();
         }
 
         /// <summary>Seals the old head with the number of slots or records in it, and makes the spare the head.</summary>
@@ -241,15 +242,15 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The number with which a segment was sealed, or <see cref="None"/>.</summary>
         public int ReadSeal(int segment)
         {
-            Region.Memory.Read((segment * SegmentSize) + Header.Seal, Region.Chunk, 0, 4);
-            int end = Region.Get(Region.Chunk, 0, 2);
-            return end + Region.Get(Region.Chunk, 2, 2) == SealMask ? end : None;
+            byte[] seal = Region.Read((segment * SegmentSize) + Header.Seal, 4);
+            int end = BitConverter.ToUInt16(seal, 0);
+            return end + BitConverter.ToUInt16(seal, 2) == SealMask ? end : None;
         }
 
         /// <summary>Reads a segment's first bytes into the region's chunk, and returns where an intact copy of the header is, or <see cref="None"/>.</summary>
         public int ReadHeader(int segment)
         {
-            Region.Memory.Read(segment * SegmentSize, Region.Chunk, 0, Header.AreaSize);
+            Region.Read(segment * SegmentSize, Header.AreaSize);
             return IsIntact(Header.FirstCopy) ? Header.FirstCopy : IsIntact(Header.SecondCopy) ? Header.SecondCopy : None;
         }
 
@@ -288,13 +289,13 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool SetCommitFlags(int segment) =>
             (Region.SetFlag((segment * SegmentSize) + Header.FirstCommit) & Region.SetFlag((segment * SegmentSize) + Header.SecondCommit)) != Region.Erased;
 
-        private bool IsIntact(int at) => Region.Get(Region.Chunk, at, 4) == Header.MagicValue && Region.HasCrc(Region.Chunk, at, Header.Crc, 0);
+        private bool IsIntact(int at) => BitConverter.ToInt32(Region.Chunk, at) == Header.MagicValue && Region.HasCrc(Region.Chunk, at, Header.Crc, 0);
 
         private void AdoptDraft()
         {
             Array.Copy(Draft, Current, Header.Size);
             Head = Spare;
-            Sequences[Head] = Region.Get(Current, Header.Sequence, 4);
+            Sequences[Head] = BitConverter.ToInt32(Current, Header.Sequence);
             IsPending = IsClosed = IsSpareErased = IsHeadLost = false;
             Adopt();
         }

@@ -99,7 +99,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 Array.Copy(_held!, record, first = _size);
             }
 
-            int length = (record[Length] | (record[Length + 1] << 8)) & ~Guarded;
+            int length = BitConverter.ToUInt16(record, Length) & ~Guarded;
             int count = length < NoData ? length : 0;
             if (count > BlockSize)
             {
@@ -128,7 +128,7 @@ namespace Iot.Device.WinbondFlash.Storage
             record[Length + 1] = (byte)(length >> 8);
             uint crc = ComputeCrc(size);
             Region.Put(record, Crc, Region.CrcSize, crc);
-            if (!_region.Program(address + Inverse, record, Inverse, size - Inverse))
+            if (!_region.Program(address + Inverse, record, Inverse, size - Inverse, true))
             {
                 return false;
             }
@@ -167,8 +167,8 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 _memory.Read(Address(first + slot), record, 0, TagSize);
                 int flag = record[Flag];
-                int block = record[Block] | (record[Block + 1] << 8);
-                int other = (record[Inverse] | (record[Inverse + 1] << 8)) ^ Mask;
+                int block = BitConverter.ToUInt16(record, Block);
+                int other = BitConverter.ToUInt16(record, Inverse) ^ Mask;
                 bool written = block != Mask || other != 0 || Region.And(record, Inverse, TagSize - Inverse) != Region.Erased;
                 inTail &= slot >= sure;
                 if (inTail && Top == sure && (written || flag != Region.Erased))
@@ -222,9 +222,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
                 else if (written || flag != Region.Set)
                 {
-                    int entry = block == Mask ? Unknown : block + 1;
-                    summary[2 * slot] = (byte)entry;
-                    summary[(2 * slot) + 1] = (byte)(entry >> 8);
+                    Region.Put(summary, 2 * slot, 2, block == Mask ? Unknown : block + 1);
                 }
             }
         }

@@ -60,20 +60,20 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             SegmentRing ring = _ring;
             int perSegment = _slots.PerSegment;
-            int size = Region.Get(header, Header.BlockSize, 2);
-            int count = Region.Get(header, Header.BlockCount, 2);
+            int size = BitConverter.ToUInt16(header, Header.BlockSize);
+            int count = BitConverter.ToUInt16(header, Header.BlockCount);
             if (size != _slots.BlockSize || count != _map.BlockCount)
             {
-                throw new StorageException(StorageError.OtherGeometry, "The store has " + count + " blocks of " + size + " bytes. Use Mount or Format.");
+                throw new StorageException(StorageError.OtherGeometry, Check.Text("The store has {0} blocks of {1} bytes. Use Mount or Format.", count, size));
             }
 
             // A roll that carries nothing over, as in formatting, needs nothing from the old head.
-            if (ring.IsPending && Region.Get(header, Header.CopiedSlots, 2) == 0 && (ring.Head == None || (ring.Plan[ring.Head] & SegmentRing.InUse) == 0))
+            if (ring.IsPending && BitConverter.ToUInt16(header, Header.CopiedSlots) == 0 && (ring.Head == None || (ring.Plan[ring.Head] & SegmentRing.InUse) == 0))
             {
                 ring.FinishPending(_readOnly ? None : 0);
             }
 
-            int end = Region.Get(ring.IsPending ? header : ring.Current, ring.IsPending ? Header.PreviousEnd : Header.CopiedSlots, 2);
+            int end = BitConverter.ToUInt16(ring.IsPending ? header : ring.Current, ring.IsPending ? Header.PreviousEnd : Header.CopiedSlots);
             if (ring.Head == None || end > perSegment)
             {
                 throw SegmentRing.DamagedIndex();
@@ -96,10 +96,12 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Writes a record, of data or of <see cref="Slots.Deleted"/>.</summary>
         public void Append(int block, byte[]? data, int offset, int length)
         {
+            SegmentRing ring = _ring;
+            Slots slots = _slots;
             IsStale = true;
             while (true)
             {
-                int slot = (_ring.Head * _slots.PerSegment) + Next;
+                int slot = (ring.Head * slots.PerSegment) + Next;
                 if (IsFull())
                 {
                     if (Advance())
@@ -112,7 +114,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
 
                 // A flag that this instance did not set means that another mount has written its marker further on.
-                if (_isAtRest && _ring.Region.ReadFlag(_slots.Address(slot - 1)) != Region.Erased)
+                if (_isAtRest && ring.Region.ReadFlag(slots.Address(slot - 1)) != Region.Erased)
                 {
                     Reload();
                     continue;
@@ -120,19 +122,19 @@ namespace Iot.Device.WinbondFlash.Storage
 
                 if (data != null)
                 {
-                    Array.Copy(data, offset, _slots.Record, Slots.TagSize, length);
+                    Array.Copy(data, offset, slots.Record, Slots.TagSize, length);
                 }
 
                 // A mount would have no room for a marker after the last slot but one, and would have to wait for a roll.
-                _guard = Next == _slots.PerSegment - 2 ? Slots.Guarded : _guard;
-                bool good = (!_isAtRest || _ring.Region.SetFlag(_slots.Address(slot - 1), 0) != Region.Erased) && _slots.Write(slot, block, length | _guard);
+                _guard = Next == slots.PerSegment - 2 ? Slots.Guarded : _guard;
+                bool good = (!_isAtRest || ring.Region.SetFlag(slots.Address(slot - 1), 0) != Region.Erased) && slots.Write(slot, block, length | _guard);
                 _isAtRest = false;
                 if (!good)
                 {
-                    _ring.States[_ring.Head] |= SegmentRing.Retired;
-                    _ring.Close();
+                    ring.States[ring.Head] |= SegmentRing.Retired;
+                    ring.Close();
                 }
-                else if (_slots.WasFlagged)
+                else if (slots.WasFlagged)
                 {
                     Reload();
                 }
@@ -195,28 +197,30 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         private void Recover(int top)
         {
-            _ring.SetCommitFlags(_ring.Head);
+            int perSegment = _slots.PerSegment;
+            SegmentRing ring = _ring;
+            ring.SetCommitFlags(ring.Head);
             bool good = true;
-            if (_ring.IsPending)
+            if (ring.IsPending)
             {
                 Redo();
                 top = Next;
             }
-            else if (!_ring.IsClosed && (_isAtRest || Next == _slots.PerSegment))
+            else if (!ring.IsClosed && (_isAtRest || Next == perSegment))
             {
                 return;
             }
-            else if (!_ring.IsClosed && top < _slots.PerSegment)
+            else if (!ring.IsClosed && top < perSegment)
             {
-                good = _ring.Region.SetFlag(_slots.Address((_ring.Head * _slots.PerSegment) + top++)) == Region.Set;
+                good = ring.Region.SetFlag(_slots.Address((ring.Head * perSegment) + top++)) == Region.Set;
             }
 
             // A new head gets a marker too, which spares the next mount from stepping over a slot.
             do
             {
-                _isAtRest = good && !_ring.IsClosed && top < _slots.PerSegment
-                    && (good = _slots.Write((_ring.Head * _slots.PerSegment) + top, Slots.Marker, Slots.NoData | Slots.Guarded | Next));
-                _ring.States[_ring.Head] |= (byte)(good ? 0 : SegmentRing.Retired);
+                _isAtRest = good && !ring.IsClosed && top < perSegment
+                    && (good = _slots.Write((ring.Head * perSegment) + top, Slots.Marker, Slots.NoData | Slots.Guarded | Next));
+                ring.States[ring.Head] |= (byte)(good ? 0 : SegmentRing.Retired);
                 Next = _isAtRest ? top + 1 : Next;
                 good = !_isAtRest && Roll();
                 top = Next;

@@ -30,8 +30,6 @@ namespace Iot.Device.WinbondFlash
             wires.Write(Admit(buffer));
         }
 
-        public void Write(ushort[] buffer) => TransferFullDuplex(buffer, new ushort[buffer.Length]);
-
         public void TransferFullDuplex(ushort[] writeBuffer, ushort[] readBuffer)
         {
             Assert.Equal(writeBuffer.Length, readBuffer.Length);

@@ -47,8 +47,6 @@ namespace System.Device.Spi
 
         public extern void Write(SpanByte buffer);
 
-        public extern void Write(ushort[] buffer);
-
         public extern void TransferFullDuplex(ushort[] writeBuffer, ushort[] readBuffer);
 
         public extern void TransferFullDuplex(SpanByte writeBuffer, SpanByte readBuffer);
