@@ -35,9 +35,13 @@ namespace WinbondFlash.Nano.Runner
             var region = new FlashPartition(flash, 0, Region);
             BlockStore store = BlockStore.Mount(region);
 
-            // Buffers grow on first use.
-            Write(store);
-            Read(store);
+            // Buffers grow on first use, so the store goes through a few segments before it is weighed.
+            for (int round = 0; round < Batch; round++)
+            {
+                Write(store);
+                Read(store);
+            }
+
             long withStore = Meter.FreeBytes();
             Console.WriteLine($"MEASURE heap: {free - withStore} bytes, of which the driver took {free - withDriver} on opening");
 

@@ -5,32 +5,15 @@ namespace System.Device.Gpio
     public enum PinMode
     {
         Input = 0,
-        InputPullDown = 1,
         InputPullUp = 2,
         Output = 3,
     }
 
     public readonly struct PinValue
     {
-        public static extern PinValue High { get; }
-
-        public static extern PinValue Low { get; }
-
-        public static extern implicit operator PinValue(int value);
-
         public static extern implicit operator PinValue(bool value);
 
         public static extern explicit operator int(PinValue value);
-
-        public static extern explicit operator bool(PinValue value);
-
-        public static extern bool operator ==(PinValue a, PinValue b);
-
-        public static extern bool operator !=(PinValue a, PinValue b);
-
-        public extern override bool Equals(object obj);
-
-        public extern override int GetHashCode();
     }
 
     public sealed class GpioPin
@@ -43,8 +26,6 @@ namespace System.Device.Gpio
     public sealed class GpioController : IDisposable
     {
         public extern GpioController();
-
-        public extern GpioPin OpenPin(int pinNumber);
 
         public extern GpioPin OpenPin(int pinNumber, PinMode mode);
 

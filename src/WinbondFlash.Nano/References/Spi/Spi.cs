@@ -22,17 +22,17 @@ namespace System.Device.Spi
     {
         public extern SpiConnectionSettings(int busId, int chipSelectLine = -1);
 
-        public extern int ChipSelectLine { get; set; }
+        public extern int ChipSelectLine { get; }
 
         public extern int ClockFrequency { get; set; }
 
-        public extern int DataBitLength { get; set; }
+        public extern int DataBitLength { get; }
 
-        public extern DataFlow DataFlow { get; set; }
+        public extern DataFlow DataFlow { get; }
 
-        public extern SpiMode Mode { get; set; }
+        public extern SpiMode Mode { get; }
 
-        public extern SpiBusConfiguration Configuration { get; set; }
+        public extern SpiBusConfiguration Configuration { get; }
     }
 
     public class SpiDevice : IDisposable
