@@ -88,7 +88,6 @@ public class BlockStoreTests
     public void The_largest_geometry_is_named_and_never_runs_out_of_room(int kibibytes, int blockSize, int most)
     {
         var memory = new SimulatedMemory(kibibytes * KiB);
-        Assert.Equal(most, BlockStore.GetMaxBlockCount(memory, blockSize));
         Assert.Contains($"to {most}.", Assert.Throws<ArgumentOutOfRangeException>(() => BlockStore.Format(memory, blockSize, most + 1)).Message);
 
         BlockStore store = BlockStore.Open(memory, blockSize, most);

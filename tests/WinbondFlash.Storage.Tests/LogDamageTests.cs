@@ -24,7 +24,7 @@ public class LogDamageTests
     }
 
     [Fact]
-    public void A_flipped_bit_anywhere_costs_at_most_one_session_and_is_never_silent()
+    public void A_flipped_bit_anywhere_costs_at_most_one_record_and_is_never_silent()
     {
         // Every bit but those in the middle of a record's data, of which one in 16 will do.
         byte[] image = _memory.Image();
@@ -34,7 +34,7 @@ public class LogDamageTests
         {
             _memory.Flip(address, 1 << (address % 8));
             int intact = CountIntact(RecordLog.Mount(_memory, readOnly: true), $"bit at {address}");
-            Assert.True(intact >= Records - _first - (isData[address] ? 1 : 5), $"The bit at {address} left {intact} records.");
+            Assert.True(intact >= Records - _first - 1, $"The bit at {address} left {intact} records.");
             _memory.Flip(address, 1 << (address % 8));
         }
     }

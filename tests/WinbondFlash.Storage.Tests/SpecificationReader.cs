@@ -106,7 +106,7 @@ internal sealed class SpecificationReader
             {
                 var run = table.Last(entry => entry.Opened && entry.Index <= index);
                 address = run.Index == index ? start + run.Offset : address;
-                if (Record(address) is not byte[] record)
+                if (Record(address) is not byte[] record || (count == int.MaxValue && Number(address, 2) + Number(address + 2, 2) != 0xFFFF))
                 {
                     Assert.Equal(int.MaxValue, count);
                     break;
@@ -122,8 +122,11 @@ internal sealed class SpecificationReader
 
         int First(Segment segment) => Number(segment.Header + 20, 4);
 
+        int RecordCrc(int at, int length) =>
+            (int)Crc32.HashToUInt32([(byte)length, (byte)(length >> 8), (byte)~length, (byte)(~length >> 8), .. BitConverter.GetBytes(Crc(at + 8, length) ^ at)]);
+
         byte[] Record(int at) => new[] { Number(at, 2), Number(at + 2, 2) ^ 0xFFFF }
-            .Where(length => length <= 4096 && at + 8 + length <= _image.Length && (Crc(at + 8, length) ^ at) == Number(at + 4, 4))
+            .Where(length => length <= 4096 && at + 8 + length <= _image.Length && RecordCrc(at, length) == Number(at + 4, 4))
             .Select(length => _image[(at + 8)..(at + 8 + length)]).FirstOrDefault();
     }
 

@@ -112,6 +112,25 @@ public class StoreDamageTests
     }
 
     [Fact]
+    public void A_flipped_bit_in_a_marker_does_not_revive_the_write_that_it_rejected()
+    {
+        // Slot 1 is torn, slot 2 is stepped over, and slot 3 gets the marker. Later the torn bit reads as it was meant to.
+        var memory = new SimulatedMemory(32 * KiB);
+        BlockStore store = BlockStore.Open(memory, 16, 3);
+        store.Write(0, [1]);
+        store.Write(0, [2]);
+        memory.Flip(HeaderArea + (16 + Tag) + Tag);
+        BlockStore.Mount(memory).Write(1, [3]);
+        memory.Flip(HeaderArea + (16 + Tag) + Tag);
+        for (int bit = 0; bit < 8 * Tag; bit++)
+        {
+            SimulatedMemory copy = memory.Clone();
+            copy.Flip(HeaderArea + (3 * (16 + Tag)) + (bit / 8), 1 << (bit % 8));
+            AssertSame([[1], [3], null], BlockStore.Mount(copy).ReadAll());
+        }
+    }
+
+    [Fact]
     public void A_tag_that_names_no_block_puts_all_older_blocks_in_doubt_and_stops_writes()
     {
         _memory.Poke(_memory.Find(_model[1]) - Tag, new byte[Tag]);

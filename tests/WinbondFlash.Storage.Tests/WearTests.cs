@@ -92,8 +92,11 @@ public class WearTests
         }
     }
 
-    [Fact]
-    public void A_store_too_full_for_a_reserve_outlives_a_worn_cell_in_its_spare()
+    [Theory]
+    [InlineData(true, HeaderArea + 600, 0xFF, true)]
+    [InlineData(true, 1, 0x08, false)]
+    [InlineData(false, HeaderArea + 511 + 3, 0x04, true)]
+    public void A_store_too_full_for_a_reserve_outlives_a_worn_cell_in_its_spare(bool toProgram, int offset, byte bits, bool spoilsAWrite)
     {
         var random = new Random(1);
         for (int segment = 0; segment < Segments; segment++)
@@ -102,11 +105,11 @@ public class WearTests
             var model = new byte[170][];
             BlockStore store = BlockStore.Open(memory, 500, 170);
             store.Churn(model, 2000, random);
-            memory.Faults.FailToProgram((segment * SmallSegment) + HeaderArea + 600, 0xFF);
+            (toProgram ? memory.Faults.FailToProgram : (Action<int, byte>)memory.Faults.FailToErase)((segment * SmallSegment) + offset, bits);
             store.Churn(model, 1000, random);
             store = BlockStore.Mount(memory);
             AssertSame(model, store.ReadAll());
-            Assert.True(store.GetWear().IsRetired(segment));
+            Assert.Equal(spoilsAWrite, store.GetWear().IsRetired(segment));
         }
     }
 

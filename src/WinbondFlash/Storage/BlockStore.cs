@@ -21,7 +21,7 @@ namespace Iot.Device.WinbondFlash.Storage
             _ring = ring;
             _map = new BlockMap(blockCount, ring.Count, _slots.PerSegment);
             _head = new StoreHead(ring, _slots, _map, readOnly);
-            ring.ProbeStride = Slots.TagSize + blockSize;
+            ring.Stride = Slots.TagSize + blockSize;
             ring.ProbeSize = Slots.TagSize;
         }
 
@@ -34,7 +34,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Mounts the store in a region, or formats the region if it is blank. Anything else in it is left as it is.</summary>
         /// <param name="region">From 32 KiB to 64 MiB, usually a <see cref="FlashPartition"/>.</param>
         /// <param name="blockSize">From 16 to 4096 bytes.</param>
-        /// <param name="blockCount">Up to <see cref="GetMaxBlockCount"/>. Writes are quickest, and wear least, well below that.</param>
+        /// <param name="blockCount">Too many are refused, with the most that fit. Writes are quickest, and wear least, well below that.</param>
         /// <exception cref="StorageException">The region holds foreign data, another geometry or a newer format.</exception>
         public static BlockStore Open(IFlashMemory region, int blockSize, int blockCount)
         {
@@ -79,15 +79,8 @@ namespace Iot.Device.WinbondFlash.Storage
             return store;
         }
 
-        /// <summary>The most blocks of this size that a region holds, such that overwriting can never run out of room.</summary>
-        public static int GetMaxBlockCount(IFlashMemory region, int blockSize)
-        {
-            var ring = new SegmentRing(region);
-            return new Slots(ring, blockSize).Capacity(ring.Count);
-        }
-
         /// <summary>Replaces a block with 0 to <see cref="BlockSize"/> bytes. They are on the flash, and verified, when this returns.</summary>
-        /// <exception cref="StorageException">The region is worn out, or too damaged to write to. The block keeps its value.</exception>
+        /// <exception cref="StorageException">The region is worn out, or too damaged to write to. The block is as after a power cut: almost always old, else new.</exception>
         [MethodImpl(MethodImplOptions.Synchronized)]
         public void Write(int block, byte[] data, int offset, int count)
         {
@@ -111,7 +104,7 @@ namespace Iot.Device.WinbondFlash.Storage
             int length = Read(block);
             if (length == Slots.Lost)
             {
-                throw new StorageException(StorageError.Damaged, DescribeDamage(block));
+                throw new StorageException(StorageError.Damaged, Describe(block));
             }
 
             count = length < Slots.NoData ? length : 0;
@@ -145,7 +138,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public CheckReport Check()
         {
             _head.Enter(false);
-            CheckReport report = _ring.CheckHeaders();
+            CheckReport report = _ring.Report();
             for (int segment = 0; segment < _ring.Count; segment++)
             {
                 bool intact = true;
@@ -174,7 +167,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 report.Intact += length < Slots.NoData ? 1 : 0;
                 if (length == Slots.Lost)
                 {
-                    report.Add(DescribeDamage(block));
+                    report.Add(Describe(block));
                 }
             }
 
@@ -221,7 +214,7 @@ namespace Iot.Device.WinbondFlash.Storage
             return length == Slots.Invalid || length > Slots.Deleted ? Slots.Lost : length;
         }
 
-        private string DescribeDamage(int block) => "Block " + block + (_map.Find(block) < 0
+        private string Describe(int block) => "Block " + block + (_map.Find(block) < 0
             ? " is hidden by a damaged index."
             : " is damaged at " + WinbondFlash.Check.Hex(_slots.Address(_map.Find(block))) + ". Write or delete it.");
     }

@@ -35,6 +35,6 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        internal void AddIndex(int address) => Add("The header or index of the segment at " + Check.Hex(address) + " is damaged.");
+        internal void AddIndex(int address) => Add("The index of the segment at " + Check.Hex(address) + " is damaged.");
     }
 }

@@ -32,8 +32,8 @@ namespace Iot.Device.WinbondFlash.Storage
             _slots = slots;
             _map = map;
             _perSegment = slots.PerSegment;
-            Summary = slots.NewSummary();
-            Other = slots.NewSummary();
+            Summary = new byte[(2 * _perSegment) + Region.CrcSize];
+            Other = new byte[Summary.Length];
         }
 
         /// <summary>Gives the store a new head, which may already be full. False if too few segments work.</summary>
@@ -51,7 +51,7 @@ namespace Iot.Device.WinbondFlash.Storage
                     break;
                 }
 
-                if (Fill(limit, ring.FindFree(ring.States, ring.Spare) == None))
+                if (Fill(limit, ring.IsLast()))
                 {
                     ring.WriteDraft(Header.StoreKind, _slots.BlockSize + ((long)_map.BlockCount << 16) + ((long)_copied << 32) + ((long)Next << 48));
                     if (Finish())
@@ -71,7 +71,7 @@ namespace Iot.Device.WinbondFlash.Storage
         protected void Redo()
         {
             int copied = BitConverter.ToUInt16(_ring.Draft, Header.CopiedSlots);
-            if (Fill(copied, true) && (_copied == copied || _ring.RetireSpare()))
+            if (Fill(copied, true) && (_copied == copied || _ring.Retire()))
             {
                 Finish();
             }
@@ -157,14 +157,14 @@ namespace Iot.Device.WinbondFlash.Storage
             bool good = true;
             for (int segment = 0; good && segment < _ring.Count; segment++)
             {
-                good = (_ring.Plan[segment] & SegmentRing.InUse) != 0 || CopyFrom(segment, int.MaxValue, isLastSpare);
+                good = (_ring.Plan[segment] & SegmentRing.InUse) != 0 || Copy(segment, int.MaxValue, isLastSpare);
             }
 
             int drained = Emptiest();
-            return (good && (drained == None || CopyFrom(drained, limit, isLastSpare))) || _ring.RetireSpare();
+            return (good && (drained == None || Copy(drained, limit, isLastSpare))) || _ring.Retire();
         }
 
-        private bool CopyFrom(int segment, int limit, bool isLastSpare)
+        private bool Copy(int segment, int limit, bool isLastSpare)
         {
             int first = segment * _perSegment;
             int target = _ring.Spare * _perSegment;

@@ -29,7 +29,9 @@ namespace Iot.Device.WinbondFlash.Storage
 
         // The last entry of the table is complete, and its flag must be set before a record follows.
         private bool _isAtRest;
-        private bool _hasTornEntry;
+
+        // The table ends in an entry that is not intact.
+        private bool _isTorn;
 
         public LogHead(SegmentRing ring, LogSegment content)
         {
@@ -54,7 +56,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             if (ring.IsPending)
             {
-                ring.FinishPending(readOnly ? None : ring.Head == None ? 0 : FirstIn(ring.Draft, 0) - Firsts[ring.Head]);
+                ring.Finish(ring.Head == None ? 0 : FirstIn(ring.Draft, 0) - Firsts[ring.Head], readOnly);
             }
 
             Begin();
@@ -65,10 +67,10 @@ namespace Iot.Device.WinbondFlash.Storage
             bool settle = !readOnly && !ring.IsHeadLost;
             if (settle)
             {
-                ring.SetCommitFlags(ring.Head);
+                ring.SetCommit(ring.Head);
             }
 
-            int resume = FindLastRun(settle);
+            int resume = FindRun(settle);
             if (readOnly || (_isAtRest && !ring.IsClosed))
             {
                 return;
@@ -76,7 +78,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             // Appends always leave room for one more entry, so only a mount after a torn entry may have to wait for a roll.
             int limit = Limit();
-            if (ring.IsClosed || (_hasTornEntry && resume > limit - LogSegment.EntrySize) || !AddEntry(resume < limit ? resume : limit))
+            if (ring.IsClosed || (_isTorn && resume > limit - LogSegment.EntrySize) || !AddEntry(resume < limit ? resume : limit))
             {
                 // The new head gets an entry too, or the next mount would have to take its blank start for a torn record.
                 while (Roll() && !AddEntry(_address))
@@ -101,7 +103,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Tells whether another mount of the region has written to the head.</summary>
         public bool IsDisturbed()
         {
-            int next = _content.EntryAddress(_ring.Head, _entries) + LogSegment.Claimed;
+            int next = _content.Address(_ring.Head, _entries) + LogSegment.Claimed;
             return !_ring.IsClosed && (_region.ReadFlag(next) & _region.ReadFlag((_ring.Head * _ring.SegmentSize) + Header.Closed)
                 & (_isAtRest ? _region.ReadFlag(next + 1) : Region.Erased)) != Region.Erased;
         }
@@ -126,24 +128,24 @@ namespace Iot.Device.WinbondFlash.Storage
                     return true;
                 }
 
-                RetireHead();
+                Retire();
             }
 
             return false;
         }
 
         /// <summary>Rolls ahead of time if a record like the last would not fit.</summary>
-        public bool RollIfFull() => (_ring.IsClosed || _address + _reach > Limit()) && Roll();
+        public bool Maintain() => (_ring.IsClosed || _address + _reach > Limit()) && Roll();
 
         private static long FirstIn(byte[] bytes, int at) =>
             Region.Get24(bytes, at + Header.FirstRecord) + ((long)BitConverter.ToUInt16(bytes, at + Header.FirstRecord + 3) << 24);
 
         /// <summary>Where records must end. Two blank entries follow the table, as the first may bear a claim that looks blank.</summary>
-        private int Limit() => _content.EntryAddress(_ring.Head, _entries + 1);
+        private int Limit() => _content.Address(_ring.Head, _entries + 1);
 
-        private bool SetFlag(int entry, int flag) => _region.SetFlag(_content.EntryAddress(_ring.Head, entry) + flag) != Region.Erased;
+        private bool SetFlag(int entry, int flag) => _region.SetFlag(_content.Address(_ring.Head, entry) + flag) != Region.Erased;
 
-        private bool RetireHead()
+        private bool Retire()
         {
             _ring.States[_ring.Head] |= SegmentRing.Retired;
             _ring.Close();
@@ -151,17 +153,17 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Goes to where the last intact entry points, and from there to the end. Returns where the next record may go.</summary>
-        private int FindLastRun(bool settle)
+        private int FindRun(bool settle)
         {
             LogSegment content = _content;
             int head = _ring.Head;
             int last = None;
             bool opened = true;
             bool damaged = false;
-            for (; content.EntryAddress(head, _entries) > _address && content.ReadEntry(head, _entries); _entries++)
+            for (; content.ReadEntry(head, _entries); _entries++)
             {
                 opened = content.IsOpened || (opened && !content.IsIntact);
-                damaged = !content.IsIntact && (damaged || (content.IsOpened && content.IsClaimed));
+                damaged = !content.IsIntact && (damaged || content.IsLost);
                 if (content.IsIntact)
                 {
                     last = _entries;
@@ -170,15 +172,14 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
             }
 
-            // An entry is opened only when it is complete, so no cut explains one that is opened and not intact.
             if (damaged || _ring.IsHeadLost)
             {
                 return Lose(2 * _ring.SegmentSize);
             }
 
             opened = opened || !_region.IsBlank(_address, RecordHeader);
-            _hasTornEntry = last != _entries - 1;
-            _isAtRest = !opened && !_hasTornEntry;
+            _isTorn = last != _entries - 1;
+            _isAtRest = !opened && !_isTorn;
             if (settle && last != None)
             {
                 content.WriteEntry(head, last, (int)(Next - Firsts[head]), _address);
@@ -190,7 +191,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Counts the records of the last run, judges the last of them, and returns the first address that no torn program can have reached.</summary>
         private int FindEnd(bool settle)
         {
-            int limit = _content.EntryAddress(_ring.Head, _entries);
+            int limit = _content.Address(_ring.Head, _entries);
             int last = None;
             for (int length; (length = _content.Measure(_address, limit, true)) != LogSegment.Invalid; Next++)
             {
@@ -201,16 +202,16 @@ namespace Iot.Device.WinbondFlash.Storage
             int resume = _address + _reach < limit ? _address + _reach : limit;
             bool followed = _address + RecordHeader <= limit && !_region.IsBlank(_address, RecordHeader);
             bool strayBits = !_region.IsBlank(resume, limit - resume);
-            if ((followed && strayBits) || ((followed || strayBits) && _content.HasRecord(_address + RecordHeader, strayBits ? limit : resume, limit)))
+            if ((followed && strayBits) || ((followed || strayBits) && _content.Search(_address + RecordHeader, strayBits ? limit : resume, limit)))
             {
                 return Lose(limit - _address);
             }
 
-            // A record that something follows was complete, so it stays even if it is damaged.
+            // A record that something follows was complete, so it stays even if it is damaged. The last is not mended: a fault in it is a tear.
             if (last != None && !followed)
             {
                 byte[] data = new byte[_reach - RecordHeader];
-                if (_content.Measure(last, limit, true) != data.Length || !_content.ReadData(last, data, 0, data.Length))
+                if (_content.Measure(last, limit, false) != data.Length || !_content.Read(last, data, 0, data.Length))
                 {
                     Next--;
                 }
@@ -221,7 +222,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 else if (!_ring.IsHeadLost)
                 {
                     _content.Held = data;
-                    _content.HeldAddress = last;
+                    _content.HeldAt = last;
                 }
             }
 
@@ -243,7 +244,7 @@ namespace Iot.Device.WinbondFlash.Storage
             if ((_entries > 0 && !SetFlag(_entries - 1, LogSegment.Claimed)) || !SetFlag(_entries, LogSegment.Claimed)
                 || !_content.WriteEntry(_ring.Head, _entries, (int)(Next - Firsts[_ring.Head]), resume))
             {
-                return RetireHead();
+                return Retire();
             }
 
             _entries++;
@@ -275,6 +276,12 @@ namespace Iot.Device.WinbondFlash.Storage
                 for (int segment = 0; segment < plan.Length; segment++)
                 {
                     plan[segment] = (byte)(ring.States[segment] & (ring.Sequences[segment] == 0 ? SegmentRing.Retired : byte.MaxValue));
+                }
+
+                // A head that only cuts have filled goes first, or a row of them would push out every record.
+                if (Next == Firsts[ring.Head])
+                {
+                    plan[ring.Head] &= SegmentRing.Retired;
                 }
 
                 long first = First;

@@ -8,7 +8,7 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </summary>
     internal sealed class LogSegment
     {
-        // A record: its length, the same inverted, the CRC of its data XORed with its address, and the data.
+        // A record: its length, the same inverted, a CRC, and the data.
         public const int RecordHeader = 8;
         public const int MostLength = 4096;
         public const int Invalid = -1;
@@ -23,11 +23,13 @@ namespace Iot.Device.WinbondFlash.Storage
         public int Resume;
         public bool IsIntact;
         public bool IsOpened;
-        public bool IsClaimed;
+
+        /// <summary>An entry is opened only when it is complete, so no cut explains one that is opened and not intact.</summary>
+        public bool IsLost;
 
         /// <summary>A read-only mount cannot settle the last record, so it keeps the one reading that was intact.</summary>
         public byte[]? Held;
-        public int HeldAddress;
+        public int HeldAt;
 
         private const int EntryIndex = 1;
         private const int EntryResume = 3;
@@ -45,13 +47,13 @@ namespace Iot.Device.WinbondFlash.Storage
             _size = ring.SegmentSize;
         }
 
-        public int EntryAddress(int segment, int entry) => ((segment + 1) * _size) - ((entry + 1) * EntrySize);
+        public int Address(int segment, int entry) => ((segment + 1) * _size) - ((entry + 1) * EntrySize);
 
         /// <summary>Reads an entry of a segment's table. False where the table has ended.</summary>
         public bool ReadEntry(int segment, int entry)
         {
             byte[] header = _header;
-            int address = EntryAddress(segment, entry);
+            int address = Address(segment, entry);
             int start = segment * _size;
             if (address < start + Header.AreaSize)
             {
@@ -59,11 +61,19 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             _region.Memory.Read(address, header, 0, EntrySize);
+
+            // An opened entry was complete, and has no second copy. The CRC finds a single flipped bit.
+            for (int bit = 8 * EntryIndex; header[Opened] == Region.Set && !_region.HasCrc(header, EntryIndex, EntryFields, 0) && bit < 8 * Claimed; bit++)
+            {
+                _region.Memory.Read(address, header, 0, EntrySize);
+                header[bit >> 3] ^= (byte)(1 << (bit & 7));
+            }
+
             Index = BitConverter.ToUInt16(header, EntryIndex);
             Resume = start + Region.Get24(header, EntryResume);
             IsIntact = Resume >= start + Header.AreaSize && Resume < address && _region.HasCrc(header, EntryIndex, EntryFields, 0);
             IsOpened = header[Opened] != Region.Erased;
-            IsClaimed = header[Claimed] != Region.Erased;
+            IsLost = IsOpened && !IsIntact && header[Claimed] != Region.Erased;
             return IsIntact || Region.And(header, 0, EntrySize) != Region.Erased;
         }
 
@@ -72,7 +82,7 @@ namespace Iot.Device.WinbondFlash.Storage
             Region.Put(_header, EntryIndex, 2, index);
             Region.Put(_header, EntryResume, 3, resume % _size);
             _region.PutCrc(_header, EntryIndex, EntryFields, 0);
-            return _region.ProgramAndVerify(EntryAddress(segment, entry) + EntryIndex, _header, EntryIndex, EntryFields + Region.CrcSize);
+            return _region.ProgramAndVerify(Address(segment, entry) + EntryIndex, _header, EntryIndex, EntryFields + Region.CrcSize);
         }
 
         /// <summary>
@@ -81,7 +91,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public int Measure(int address, int limit, bool mend)
         {
-            if (address == HeldAddress)
+            if (address == HeldAt)
             {
                 return Held!.Length;
             }
@@ -102,22 +112,22 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             return !mend ? Invalid
-                : length <= room && ReadData(address, new byte[length], 0, length) ? length
-                : other <= room && ReadData(address, new byte[other], 0, other) ? other
+                : length <= room && Read(address, new byte[length], 0, length) ? length
+                : other <= room && Read(address, new byte[other], 0, other) ? other
                 : Invalid;
         }
 
         /// <summary>Reads the data of the record that was measured last, and tells whether it is intact.</summary>
-        public bool ReadData(int address, byte[] buffer, int offset, int length)
+        public bool Read(int address, byte[] buffer, int offset, int length)
         {
-            if (address == HeldAddress)
+            if (address == HeldAt)
             {
                 Array.Copy(Held!, 0, buffer, offset, length);
                 return true;
             }
 
             _region.Memory.Read(address + RecordHeader, buffer, offset, length);
-            return (_region.Checksum.Compute(buffer, offset, length) ^ (uint)address) == BitConverter.ToUInt32(_header, RecordCrc);
+            return ComputeCrc(address, buffer, offset, length) == BitConverter.ToUInt32(_header, RecordCrc);
         }
 
         /// <summary>
@@ -129,26 +139,37 @@ namespace Iot.Device.WinbondFlash.Storage
             byte[] chunk = _region.Chunk;
             int size = RecordHeader + count;
             int first = size <= reach && size <= Region.ChunkSize ? count : 0;
-            Region.Put(chunk, 0, 4, count | (~count << 16));
-            Region.Put(chunk, RecordCrc, Region.CrcSize, _region.Checksum.Compute(data, offset, count) ^ (uint)address);
+            Region.Put(chunk, RecordCrc, Region.CrcSize, ComputeCrc(address, data, offset, count));
             Array.Copy(data, offset, chunk, RecordHeader, first);
             return _region.ProgramAndVerify(address, chunk, 0, RecordHeader + first)
                 && (first == count || _region.ProgramAndVerify(address + RecordHeader, data, offset, count));
         }
 
         /// <summary>Searches byte by byte for an intact record, where damage has hidden the way to it.</summary>
-        public bool HasRecord(int address, int end, int limit)
+        public bool Search(int address, int end, int limit)
         {
             for (; address < end; address++)
             {
                 int length = Measure(address, limit, false);
-                if (length != Invalid && ReadData(address, new byte[length], 0, length))
+                if (length != Invalid && Read(address, new byte[length], 0, length))
                 {
                     return true;
                 }
             }
 
             return false;
+        }
+
+        /// <summary>
+        /// Computes a record's CRC, and leaves its two lengths at the start of the region's chunk. The data's own CRC would not do:
+        /// that of a few blank bytes is nearly blank itself, so a torn record could pass.
+        /// </summary>
+        private uint ComputeCrc(int address, byte[] data, int offset, int count)
+        {
+            byte[] chunk = _region.Chunk;
+            Region.Put(chunk, 0, 4, count | (~count << 16));
+            Region.Put(chunk, RecordCrc, Region.CrcSize, _region.Checksum.Compute(data, offset, count) ^ (uint)address);
+            return _region.Checksum.Compute(chunk, 0, RecordHeader);
         }
     }
 }

@@ -95,7 +95,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public LogCursor ReadFrom(long sequence)
         {
             return sequence >= 0 && sequence <= NextSequence ? new LogCursor(this, sequence)
-                : throw new ArgumentOutOfRangeException(nameof(sequence), "There is no record " + sequence + " yet.");
+                : throw new ArgumentOutOfRangeException(nameof(sequence), "There is no record " + sequence);
         }
 
         /// <summary>Does one erase or one change of segment that a later append would otherwise wait for. Calling it is optional.</summary>
@@ -104,7 +104,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool Maintain()
         {
             Enter(true);
-            bool more = _ring.IsSpareErased ? _head.RollIfFull() : _ring.EraseSpare(true);
+            bool more = _ring.IsSpareErased ? _head.Maintain() : _ring.Erase(true);
             _isStale = false;
             return more;
         }
@@ -114,7 +114,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public CheckReport Check()
         {
             LogCursor cursor = ReadFrom(FirstSequence);
-            CheckReport report = _ring.CheckHeaders();
+            CheckReport report = _ring.Report();
             byte[] buffer = new byte[MaxRecordLength];
             while (cursor.Next < _head.Next)
             {
@@ -166,7 +166,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 throw Region.ShortBuffer(length);
             }
 
-            bool intact = length != LogSegment.Invalid && _content.ReadData(address, buffer, offset, length);
+            bool intact = length != LogSegment.Invalid && _content.Read(address, buffer, offset, length);
             cursor.Address += LogSegment.RecordHeader + length;
             cursor.Next++;
             if (intact)
@@ -196,7 +196,7 @@ namespace Iot.Device.WinbondFlash.Storage
             cursor.Epoch = None;
             if (!goesOn)
             {
-                FindSegment(cursor);
+                Find(cursor);
             }
 
             int segment = cursor.Segment;
@@ -210,7 +210,12 @@ namespace Iot.Device.WinbondFlash.Storage
                 for (; _content.ReadEntry(segment, cursor.Entry); cursor.Entry++)
                 {
                     long first = firsts[segment] + _content.Index;
-                    if (_content.IsIntact && _content.IsOpened)
+                    if (_content.IsLost)
+                    {
+                        // Nothing tells where the run before it ends, and a rejected record may lie there.
+                        cursor.Address = None;
+                    }
+                    else if (_content.IsIntact && _content.IsOpened)
                     {
                         if (first > sequence)
                         {
@@ -233,7 +238,7 @@ namespace Iot.Device.WinbondFlash.Storage
             cursor.Epoch = _head.Epoch;
         }
 
-        private void FindSegment(LogCursor cursor)
+        private void Find(LogCursor cursor)
         {
             long[] firsts = _head.Firsts;
             int found = None;

@@ -20,7 +20,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             throw found ? new StorageException(StorageError.Foreign, "The region holds a " + (kind == Header.LogKind ? "BlockStore" : "RecordLog") + ". Format gives it up.")
-                : IsUnformatted(ring.Region) ? new StorageException(StorageError.Blank, "The region is blank. Use Open or Format.")
+                : IsBlank(ring.Region, ring.SegmentSize) ? new StorageException(StorageError.Blank, "The region is blank. Use Open or Format.")
                 : sawMagic ? SegmentRing.DamagedIndex()
                 : new StorageException(StorageError.Foreign, "The region holds foreign data. Check its start and length, or Format it.");
         }
@@ -60,14 +60,25 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
             }
 
-            if (needed <= 0 && ring.Head != None)
+            if (needed > 0)
+            {
+                throw SegmentRing.WornOut();
+            }
+
+            if (ring.Head == None)
+            {
+                // Torn bits alone cannot be told from foreign data. This mark, which outlasts erasing segment 0, vouches for them.
+                Region.Put(ring.Region.Chunk, 0, 4, Header.MagicValue);
+                ring.Region.Program(ring.SegmentSize + Header.FirstCopy, ring.Region.Chunk, 0, 4);
+            }
+            else
             {
                 // The spare is about to go, so the roll that freed it must never be done again.
-                ring.SetCommitFlags(ring.Head);
+                ring.SetCommit(ring.Head);
                 ring.Close();
             }
 
-            while (needed <= 0 && ring.Claim())
+            while (ring.Claim())
             {
                 for (int segment = 0; segment < states.Length; segment++)
                 {
@@ -194,16 +205,14 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        /// <summary>Tells whether all is blank, but for bits that a torn first header could have cleared.</summary>
-        private static bool IsUnformatted(Region region)
+        /// <summary>Tells whether all is blank, but for the mark of a first format and, once that is whole, a torn first header.</summary>
+        private static bool IsBlank(Region region, int segmentSize)
         {
-            bool blank = region.ReadFlag(Header.FirstCommit) == Region.Erased;
-            for (int at = Header.FirstCopy; at <= Header.SecondCopy; at += Header.Size)
-            {
-                blank = blank && (BitConverter.ToInt32(region.Read(at, 4), 0) & Header.MagicValue) == Header.MagicValue && region.IsBlank(at + Header.States, Header.Crc - Header.States);
-            }
-
-            return blank && region.IsBlank(Header.SecondCommit, region.Memory.Capacity - Header.SecondCommit);
+            int mark = segmentSize + Header.FirstCopy;
+            int magic = BitConverter.ToInt32(region.Read(mark, 4), 0);
+            int start = magic == Header.MagicValue ? Header.SecondCommit : 0;
+            return (magic & Header.MagicValue) == Header.MagicValue && region.ReadFlag(Header.FirstCommit) == Region.Erased
+                && region.IsBlank(start, mark - start) && region.IsBlank(mark + 4, region.Memory.Capacity - mark - 4);
         }
     }
 }

@@ -41,20 +41,19 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The head was sealed by a successor that can no longer be found.</summary>
         public bool IsHeadLost;
 
-        /// <summary>After an erase, <see cref="ProbeSize"/> bytes are checked at every <see cref="ProbeStride"/>: those that a mount relies on.</summary>
-        public int ProbeStride;
+        /// <summary>After an erase, <see cref="ProbeSize"/> bytes are checked at every <see cref="Stride"/>: those that a mount relies on.</summary>
+        public int Stride;
         public int ProbeSize;
 
         private const int KiB = 1024;
         private const int MostSegments = 256;
-        private const int MostErases = 0xFFFFFF;
         private const int SealMask = 0xFFFF;
 
         public SegmentRing(IFlashMemory region)
         {
             Check.NotNull(region, nameof(region));
             int capacity = region.Capacity;
-            Check.Between(capacity, 32 * KiB, 64 * KiB * KiB, "The region's size");
+            Check.Between(capacity, 32 * KiB, 64 * KiB * KiB, nameof(capacity));
 
             // The size depends on nothing else, so erase counts and the commit protocol hold across any reformatting.
             SegmentSize = capacity < 128 * KiB ? 8 * KiB : capacity < 512 * KiB ? 16 * KiB : 32 * KiB;
@@ -70,7 +69,7 @@ namespace Iot.Device.WinbondFlash.Storage
             Sequences = new int[Count];
             States = new byte[Count];
             Plan = new byte[Count];
-            ProbeStride = ProbeSize = SegmentSize - Header.AreaSize;
+            Stride = ProbeSize = SegmentSize - Header.AreaSize;
         }
 
         public static StorageException WornOut() =>
@@ -94,6 +93,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return best;
         }
 
+        /// <summary>Tells whether no free segment could stand in for the spare.</summary>
+        public bool IsLast() => FindFree(States, Spare) == None;
+
         /// <summary>Tells whether something else has begun a roll, which a second instance on the same region does.</summary>
         public bool IsDisturbed()
         {
@@ -109,7 +111,7 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Erases the spare, or the next free segment if that fails, and may stamp it so that a later mount knows. False if none is left.</summary>
-        public bool EraseSpare(bool stamp)
+        public bool Erase(bool stamp)
         {
             while (!IsSpareErased)
             {
@@ -120,16 +122,24 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
 
                 int address = Spare * SegmentSize;
-                Erases[Spare] += Erases[Spare] < MostErases ? 1 : 0;
+                Erases[Spare]++;
                 Sequences[Spare] = 0;
                 bool good = Region.Erase(address, SegmentSize) && Region.IsBlank(address, Header.AreaSize);
-                for (int at = Header.AreaSize; good && at + ProbeStride <= SegmentSize; at += ProbeStride)
+
+                // The last spare may have one stuck bit in a tag. That cannot pass for a record, and a write that it spoils is caught.
+                bool lenient = ProbeSize == Slots.TagSize && IsLast();
+                for (int at = Header.AreaSize; good && at + Stride <= SegmentSize; at += Stride)
                 {
-                    good = Region.IsBlank(address + at, ProbeSize);
+                    if (!Region.IsBlank(address + at, ProbeSize))
+                    {
+                        int stuck = Region.Erased - Region.And(Region.Chunk, 0, Slots.TagSize);
+                        good = lenient && (stuck & (stuck - 1)) == 0;
+                        lenient = false;
+                    }
                 }
 
                 IsStamped = stamp;
-                IsSpareErased = (good && (!stamp || Region.ProgramAndVerify(address + Header.Stamp, Current, Header.Crc, Region.CrcSize))) || RetireSpare();
+                IsSpareErased = (good && (!stamp || Region.ProgramAndVerify(address + Header.Stamp, Current, Header.Crc, Region.CrcSize))) || Retire();
             }
 
             return true;
@@ -138,7 +148,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Gets an erased spare, and takes its stamp away before anything else is written to it.</summary>
         public bool Claim()
         {
-            while (EraseSpare(false))
+            while (Erase(false))
             {
                 IsSpareErased = false;
                 Array.Clear(Region.Chunk, 0, Region.CrcSize);
@@ -147,7 +157,7 @@ namespace Iot.Device.WinbondFlash.Storage
                     return true;
                 }
 
-                RetireSpare();
+                Retire();
             }
 
             return false;
@@ -169,7 +179,7 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Gives up a spare that failed. Always false, to end the attempt.</summary>
-        public bool RetireSpare()
+        public bool Retire()
         {
             States[Spare] = Retired;
             return IsPending = false;
@@ -200,13 +210,14 @@ namespace Iot.Device.WinbondFlash.Storage
             Region.PutCrc(draft, 0, Header.Crc, 0);
         }
 
-        /// <summary>Programs both copies of the draft.</summary>
+        /// <summary>Programs both copies of the draft. In the last spare, one that takes will do.</summary>
         public bool Publish()
         {
             byte[] copies = Region.Chunk;
             Array.Copy(Draft, 0, copies, 0, Header.Size);
             Array.Copy(Draft, 0, copies, Header.Size, Header.Size);
-            return Region.ProgramAndVerify((Spare * SegmentSize) + Header.FirstCopy, copies, 0, 2 * Header.Size) || RetireSpare();
+            return Region.ProgramAndVerify((Spare * SegmentSize) + Header.FirstCopy, copies, 0, 2 * Header.Size)
+                || (IsLast() && ReadHeader(Spare) != None) || Retire();
         }
 
         /// <summary>Seals the old head with the number of slots or records in it, and makes the spare the head.</summary>
@@ -219,22 +230,22 @@ namespace Iot.Device.WinbondFlash.Storage
                 Region.Program((Head * SegmentSize) + Header.Seal, Region.Chunk, 0, 4);
             }
 
-            if (!SetCommitFlags(Spare))
+            if (!SetCommit(Spare))
             {
-                return RetireSpare();
+                return Retire();
             }
 
             AdoptDraft();
             return true;
         }
 
-        /// <summary>Finishes a pending roll that has nothing to copy. An <paramref name="end"/> of <see cref="None"/> does so in RAM only.</summary>
-        public void FinishPending(long end)
+        /// <summary>Finishes a pending roll that has nothing to copy; if <paramref name="readOnly"/>, in RAM alone.</summary>
+        public void Finish(long count, bool readOnly)
         {
-            if (end == None || !Publish() || !Commit(end))
+            if (readOnly || !Publish() || !Commit(count))
             {
                 AdoptDraft();
-                IsClosed = end != None;
+                IsClosed = !readOnly;
                 States[Head] |= (byte)(IsClosed ? Retired : 0);
             }
         }
@@ -255,7 +266,7 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Begins a report with what is wrong in the headers.</summary>
-        public CheckReport CheckHeaders()
+        public CheckReport Report()
         {
             var report = new CheckReport();
             for (int segment = 0; segment < Count; segment++)
@@ -286,7 +297,7 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Sets the commit flags, or makes sure of those that a cut may have left unstable. False if neither takes.</summary>
-        public bool SetCommitFlags(int segment) =>
+        public bool SetCommit(int segment) =>
             (Region.SetFlag((segment * SegmentSize) + Header.FirstCommit) & Region.SetFlag((segment * SegmentSize) + Header.SecondCommit)) != Region.Erased;
 
         private bool IsIntact(int at) => BitConverter.ToInt32(Region.Chunk, at) == Header.MagicValue && Region.HasCrc(Region.Chunk, at, Header.Crc, 0);

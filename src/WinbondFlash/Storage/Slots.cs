@@ -42,10 +42,10 @@ namespace Iot.Device.WinbondFlash.Storage
         public int Top;
 
         /// <summary>After <see cref="ReadTags"/>: the last entry is guarded, and no write has begun after it.</summary>
-        public bool EndsAtRest;
+        public bool IsAtRest;
 
         /// <summary>After <see cref="Write"/>: some mount has stepped over the slot.</summary>
-        public bool WasFlagged;
+        public bool Flagged;
 
         private const int LeastBlockSize = 16;
         private const int MostBlockSize = 4096;
@@ -83,12 +83,10 @@ namespace Iot.Device.WinbondFlash.Storage
             return most < Marker ? most : Marker;
         }
 
-        public byte[] NewSummary() => new byte[(2 * PerSegment) + Region.CrcSize];
-
         public int Address(int slot) => (slot / PerSegment * _ring.SegmentSize) + Header.AreaSize + (slot % PerSegment * _size);
 
         /// <summary>Reads a record into hand, and returns its length field less <see cref="Guarded"/>, or <see cref="Invalid"/> unless it is an intact record of this block.</summary>
-        public int Read(int slot, int block)
+        public int Read(int slot, int block, int flippedBit = 0)
         {
             byte[] record = Record;
             int address = Address(slot);
@@ -99,6 +97,8 @@ namespace Iot.Device.WinbondFlash.Storage
                 Array.Copy(_held!, record, first = _size);
             }
 
+            // Bit 0 is in the flag, which the CRC leaves out.
+            record[flippedBit >> 3] ^= (byte)(1 << (flippedBit & 7));
             int length = BitConverter.ToUInt16(record, Length) & ~Guarded;
             int count = length < NoData ? length : 0;
             if (count > BlockSize)
@@ -134,7 +134,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             _memory.Read(address, record, 0, size);
-            WasFlagged = record[Flag] != Region.Erased;
+            Flagged = record[Flag] != Region.Erased;
             return BitConverter.ToUInt32(record, Crc) == crc && ComputeCrc(size) == crc;
         }
 
@@ -162,7 +162,7 @@ namespace Iot.Device.WinbondFlash.Storage
             bool followed = false;
             Array.Clear(summary, 0, summary.Length);
             Top = End = sure;
-            EndsAtRest = false;
+            IsAtRest = false;
             for (int slot = limit - 1; slot >= 0; slot--)
             {
                 _memory.Read(Address(first + slot), record, 0, TagSize);
@@ -203,7 +203,7 @@ namespace Iot.Device.WinbondFlash.Storage
                     if (length != Invalid)
                     {
                         int guard = (record[Length + 1] << 8) & Guarded;
-                        EndsAtRest = guard != 0 && Top == End && flag == Region.Erased;
+                        IsAtRest = guard != 0 && Top == End && flag == Region.Erased;
                         if (settle)
                         {
                             Write(first + slot, block, length | guard);
@@ -218,6 +218,12 @@ namespace Iot.Device.WinbondFlash.Storage
 
                 if (block == Marker)
                 {
+                    // A marker has no second copy, and without it a rejected write would count. The CRC finds a single flipped bit.
+                    for (int bit = 8 * Crc; length == Invalid && bit < 8 * TagSize; bit++)
+                    {
+                        length = Read(first + slot, Marker, bit);
+                    }
+
                     slot = length >= NoData && length - NoData < slot ? length - NoData : slot;
                 }
                 else if (written || flag != Region.Set)

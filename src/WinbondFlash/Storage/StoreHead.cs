@@ -50,7 +50,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             Enter(true);
             IsStale = true;
-            bool more = _ring.IsSpareErased ? IsFull() && Advance() : _ring.IsDisturbed() ? Advance() : _ring.EraseSpare(true);
+            bool more = _ring.IsSpareErased ? IsFull() && Advance() : _ring.IsDisturbed() ? Advance() : _ring.Erase(true);
             IsStale = false;
             return more;
         }
@@ -70,7 +70,7 @@ namespace Iot.Device.WinbondFlash.Storage
             // A roll that carries nothing over, as in formatting, needs nothing from the old head.
             if (ring.IsPending && BitConverter.ToUInt16(header, Header.CopiedSlots) == 0 && (ring.Head == None || (ring.Plan[ring.Head] & SegmentRing.InUse) == 0))
             {
-                ring.FinishPending(_readOnly ? None : 0);
+                ring.Finish(0, _readOnly);
             }
 
             int end = BitConverter.ToUInt16(ring.IsPending ? header : ring.Current, ring.IsPending ? Header.PreviousEnd : Header.CopiedSlots);
@@ -81,7 +81,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             _slots.ReadTags(ring.Head, Summary, end, ring.IsPending ? end : perSegment, !_readOnly && !ring.IsHeadLost);
             Next = _slots.End;
-            _isAtRest = _slots.EndsAtRest;
+            _isAtRest = _slots.IsAtRest;
             int top = _slots.Top;
             _map.Clear();
             IsInDoubt = !Replay() && _map.LiveCount < _map.BlockCount;
@@ -109,7 +109,7 @@ namespace Iot.Device.WinbondFlash.Storage
                         continue;
                     }
 
-                    IsStale = false;
+                    // Still stale: a write that failed may pass at a mount, and this instance must agree with the next.
                     throw SegmentRing.WornOut();
                 }
 
@@ -134,7 +134,7 @@ namespace Iot.Device.WinbondFlash.Storage
                     ring.States[ring.Head] |= SegmentRing.Retired;
                     ring.Close();
                 }
-                else if (slots.WasFlagged)
+                else if (slots.Flagged)
                 {
                     Reload();
                 }
@@ -199,7 +199,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             int perSegment = _slots.PerSegment;
             SegmentRing ring = _ring;
-            ring.SetCommitFlags(ring.Head);
+            ring.SetCommit(ring.Head);
             bool good = true;
             if (ring.IsPending)
             {
