@@ -37,6 +37,8 @@ public class ManualTests
             }
         }
 
+        // The ESP32's pin functions, as declared for the nanoFramework build.
+        trees.Add(CSharpSyntaxTree.ParseText(File.ReadAllText(Path.Combine(Needs.RepoRoot, "src/WinbondFlash.Nano/References/Esp32/Esp32.cs"))));
         var references = ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")).Split(Path.PathSeparator).Select(path => MetadataReference.CreateFromFile(path));
         var compilation = CSharpCompilation.Create("Manual", trees, references, new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary));
         Assert.True(trees.Count >= 10);
