@@ -114,6 +114,25 @@ public class PowerCutTests
         }
     }
 
+    [Fact]
+    public void A_log_survives_a_cut_in_an_append_and_another_in_the_table_entry_that_judges_it()
+    {
+        for (int seed = 0; seed < 4000; seed++)
+        {
+            var memory = new SimulatedMemory(32 * KiB) { Faults = { Seed = seed } };
+            Assert.Throws<PowerLossException>(() => RecordLog.Format(new CutAt(memory, HeaderArea)).AppendNumbered(1, 100));
+            memory.PowerOn();
+            Assert.Throws<PowerLossException>(() => RecordLog.Mount(new CutAt(memory, SmallSegment - 10)));
+            for (int boot = 0; boot < 4; boot++)
+            {
+                memory.PowerOn();
+                RecordLog log = RecordLog.Mount(memory);
+                Assert.Equal((boot, 0), (log.NextSequence, log.GetWear().RetiredCount));
+                log.AppendNumbered(1, 100);
+            }
+        }
+    }
+
     /// <summary>Cuts a roll in one of its last programs: the header, the summary, the seal or a commit flag.</summary>
     private static (Subject Subject, SimulatedMemory Memory) CutNearACommit(bool isStore, int seed)
     {

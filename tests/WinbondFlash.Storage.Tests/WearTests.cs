@@ -235,19 +235,6 @@ public class WearTests
 
     private int[] ChipCounts() => [.. Enumerable.Range(0, Segments).Select(segment => _memory.GetEraseCount(2 * segment))];
 
-    private sealed class CutAt(SimulatedMemory cells, int target) : Relay(cells)
-    {
-        public override void Program(int address, byte[] data, int offset, int count)
-        {
-            if (address == target)
-            {
-                Cells.Faults.CutPowerAt(1);
-            }
-
-            base.Program(address, data, offset, count);
-        }
-    }
-
     /// <summary>Fails to erase segment 0 and to program segment 3, as a driver does that has read back.</summary>
     private sealed class Complaining(SimulatedMemory cells) : Relay(cells)
     {
