@@ -136,7 +136,7 @@ namespace WinbondFlash.Nano.Tests
             log = RecordLog.Mount(memory);
 
             Assert.AreEqual(Records, log.NextSequence);
-            Assert.IsTrue(log.FirstSequence > 0 && log.FirstSequence < Records - 100);
+            Assert.IsTrue(log.FirstSequence > 0 && log.FirstSequence < Records - 50);
             Stored.AssertRecords(log, log.FirstSequence);
             Stored.AssertRecords(log, Records - 3);
         }

@@ -65,6 +65,38 @@ public class LogDamageTests
     }
 
     [Fact]
+    public void A_flipped_bit_in_the_blank_entry_does_not_make_the_records_beyond_it_part_of_the_table()
+    {
+        // The second record ends two entries before the segment does, and the mount takes one of those.
+        var memory = new SimulatedMemory(32 * KiB);
+        byte[][] records = [Bytes(1, 4096), Bytes(2, SmallSegment - HeaderArea - 4096 - (2 * 8) - (2 * 11))];
+        RecordLog log = RecordLog.Open(memory);
+        Array.ForEach(records, record => log.Append(record));
+        RecordLog.Mount(memory);
+        for (int bit = 0; bit < 8 * 11; bit++)
+        {
+            SimulatedMemory copy = memory.Clone();
+            copy.Flip(SmallSegment - (2 * 11) + (bit / 8), 1 << (bit % 8));
+            log = RecordLog.Mount(copy);
+            LogCursor cursor = log.ReadFrom(0);
+            AssertSame(records, [cursor.Read(), cursor.Read()]);
+            Assert.Equal(2, log.Append([3]));
+        }
+    }
+
+    [Fact]
+    public void A_flipped_bit_in_an_entry_whose_opened_flag_was_torn_is_made_good()
+    {
+        var memory = new SimulatedMemory(32 * KiB);
+        RecordLog.Open(memory).AppendNumbered(3, Length);
+        RecordLog.Mount(memory);
+        memory.Poke(SmallSegment - 11, [0x7B]);
+        RecordLog.Mount(memory).AppendNumbered(3, Length);
+        memory.Flip(SmallSegment - 3);
+        RecordLog.Mount(memory).AssertNumbered(Length);
+    }
+
+    [Fact]
     public void A_cursor_goes_on_after_a_damaged_record()
     {
         _memory.Flip(_memory.Find(Expected[97]));

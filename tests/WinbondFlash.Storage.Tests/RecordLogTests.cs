@@ -30,21 +30,25 @@ public class RecordLogTests
         }
     }
 
-    [Fact]
-    public void A_full_log_drops_its_oldest_segment_and_keeps_the_rest()
+    [Theory]
+    [InlineData(4, 2)]
+    [InlineData(11, 9)]
+    [InlineData(12, 9)]
+    public void A_full_log_drops_its_oldest_segment_and_keeps_the_rest(int segments, int inUse)
     {
-        // 73 records of 100 bytes fit a segment. Of four segments, one is the spare and one is being filled.
-        RecordLog log = RecordLog.Open(_memory);
-        log.AppendNumbered(3 * 73, 100);
+        // 73 records of 100 bytes fit a segment. The spare and the reserve hold none, and the head is being filled.
+        var memory = new SimulatedMemory(segments * SmallSegment);
+        RecordLog log = RecordLog.Open(memory);
+        log.AppendNumbered(inUse * 73, 100);
         Assert.Equal(0, log.FirstSequence);
         for (int i = 0; i < 1000; i++)
         {
             log.AppendNumbered(1, 100);
-            Assert.InRange(log.NextSequence - log.FirstSequence, (2 * 73) + 1, 3 * 73);
+            Assert.InRange(log.NextSequence - log.FirstSequence, ((inUse - 1) * 73) + 1, inUse * 73);
         }
 
         log.AssertNumbered(100);
-        Assert.Equal(log.FirstSequence, RecordLog.Mount(_memory).FirstSequence);
+        Assert.Equal(log.FirstSequence, RecordLog.Mount(memory).FirstSequence);
     }
 
     [Fact]

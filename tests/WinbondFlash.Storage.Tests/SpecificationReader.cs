@@ -93,7 +93,7 @@ internal sealed class SpecificationReader
         {
             int start = _inUse[n].Start;
             List<(bool Opened, int Index, int Offset)> table = [(true, 0, 203)];
-            for (int at = start + _size - 11; _image.AsSpan(at, 11).ContainsAnyExcept((byte)0xFF); at -= 11)
+            for (int at = start + _size - 11; byte.PopCount(_image[at..(at + 11)].Aggregate((a, b) => (byte)(a & b))) < 7; at -= 11)
             {
                 if (Crc(at + 1, 5) == Number(at + 6, 4))
                 {

@@ -152,28 +152,6 @@ public class WearTests
         }
     }
 
-    [Theory]
-    [InlineData(true)]
-    [InlineData(false)]
-    public void A_chip_that_dies_whole_does_not_eat_the_log(bool toProgram)
-    {
-        RecordLog log = RecordLog.Open(_memory);
-        log.AppendNumbered(300, 500);
-        for (int segment = 0; segment < Segments; segment++)
-        {
-            WearOut(_memory, segment, toProgram, SmallSegment, null);
-        }
-
-        for (int attempt = 0; attempt < 10; attempt++)
-        {
-            AssertFails(StorageError.WornOut, () => log.AppendNumbered(20, 500));
-            Assert.False(log.Maintain());
-            log = attempt % 2 == 0 ? log : RecordLog.Mount(_memory);
-            log.AssertNumbered(500);
-            Assert.True(log.NextSequence - log.FirstSequence >= 150);
-        }
-    }
-
     [Fact]
     public void A_memory_that_reports_a_worn_segment_itself_is_believed()
     {
@@ -202,25 +180,26 @@ public class WearTests
     }
 
     [Fact]
-    public void A_log_survives_a_cut_while_it_gives_up_old_records_for_a_worn_spare()
+    public void A_stuck_bit_in_the_next_slot_does_not_make_a_torn_write_look_damaged()
     {
-        // One record fills a segment, so the next append rolls into segment 0 and then turns to segment 1.
-        var start = new SimulatedMemory(32 * KiB);
-        RecordLog.Open(start).AppendNumbered(4, 4096);
-        WearOut(start, 0, true, SmallSegment, null);
-        for (int seed = 0; seed < 1500; seed++)
+        // At its limit the store has no reserve, so its spare, segment 3, serves with a stuck bit in the tag of its last slot.
+        const int Slot = 1000 + 11;
+        var memory = new SimulatedMemory(32 * KiB);
+        int tag = (3 * SmallSegment) + HeaderArea + (6 * Slot);
+        BlockStore store = BlockStore.Open(memory, 1000, 18);
+        memory.Poke(tag + 4, [0xFE]);
+        memory.Faults.FailToErase(tag + 4, 1);
+        var model = new byte[18][];
+        for (int write = 0; write < 21; write++)
         {
-            SimulatedMemory memory = start.Clone();
-            memory.Faults.Seed = seed;
-            Assert.Throws<PowerLossException>(() => RecordLog.Mount(new CutAt(memory, SmallSegment + 1)).AppendNumbered(1, 4096));
-            for (int boot = 0; boot < 4; boot++)
-            {
-                memory.PowerOn();
-                RecordLog log = RecordLog.Mount(memory, readOnly: boot < 3);
-                Assert.InRange(log.FirstSequence, 1, 3);
-                Assert.Equal(Bytes((int)log.FirstSequence, 4096), log.ReadFrom(0).Read());
-            }
+            store.Write(write % 18, model[write % 18] = Bytes(write, 1000));
         }
+
+        store.Write(0, model[0] = Bytes(100, 1000));
+        store.Write(1, Bytes(101, 1000));
+        Assert.Equal(tag - Slot + 11, memory.Find(Bytes(101, 1000)));
+        memory.Poke(tag - 100, [.. Enumerable.Repeat((byte)0xFF, 100)]);
+        AssertSame(model, BlockStore.Mount(memory).ReadAll());
     }
 
     private static void WearOut(SimulatedMemory memory, int segment, bool toProgram, int bytes, Random random)

@@ -61,6 +61,12 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
             }
 
+            // The slot after the last entry may hold a write that was cut or failed, and no new head says so.
+            if (Next < _perSegment)
+            {
+                ring.Region.Spoil(_slots.Address((ring.Head * _perSegment) + Next) + Slots.Crc);
+            }
+
             return false;
         }
 

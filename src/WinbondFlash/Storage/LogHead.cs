@@ -16,7 +16,8 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int None = SegmentRing.None;
         private const int RecordHeader = LogSegment.RecordHeader;
         private const int MostOlderRecords = 0xFFFFFF;
-        private const int MostSacrifices = 3;
+        private const int MostReserve = 3;
+        private const int SegmentsPerReserve = 6;
 
         private readonly SegmentRing _ring;
         private readonly Region _region;
@@ -50,7 +51,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 int at = ring.Sequences[segment] == 0 ? None : ring.ReadHeader(segment);
                 Firsts[segment] = at == None ? 0 : FirstIn(_region.Chunk, at);
 
-                // A header that was being zeroed may be intact in one reading and not in the next.
+                // A header that a cut erase has struck may be intact in one reading and not in the next.
                 ring.Sequences[segment] = at == None ? 0 : ring.Sequences[segment];
             }
 
@@ -60,10 +61,6 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             Begin();
-
-            // While the head is closed, the oldest segments may have been given up to replace a worn spare.
-            int oldest = Oldest(ring.States);
-            First = ring.IsClosed && Firsts[oldest] > First ? Firsts[oldest] : First;
             bool settle = !readOnly && !ring.IsHeadLost;
             if (settle)
             {
@@ -76,9 +73,9 @@ namespace Iot.Device.WinbondFlash.Storage
                 return;
             }
 
-            // Appends always leave room for one more entry, so only a mount after a torn entry may have to wait for a roll.
+            // Appends always leave room for one more entry, so only a mount after a torn entry or a flipped bit may have to wait for a roll.
             int limit = Limit();
-            if (ring.IsClosed || (_isTorn && resume > limit - LogSegment.EntrySize) || !AddEntry(resume < limit ? resume : limit))
+            if (ring.IsClosed || _address > limit || (_isTorn && resume > limit - LogSegment.EntrySize) || !AddEntry(resume < limit ? resume : limit))
             {
                 // The new head gets an entry too, or the next mount would have to take its blank start for a torn record.
                 while (Roll() && !AddEntry(_address))
@@ -214,6 +211,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 if (_content.Measure(last, limit, false) != data.Length || !_content.Read(last, data, 0, data.Length))
                 {
                     Next--;
+                    _address = last;
                 }
                 else if (settle)
                 {
@@ -235,7 +233,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             Next += bytes / RecordHeader;
             _ring.IsClosed = true;
-            return _address;
+            return _address = Limit();
         }
 
         private bool AddEntry(int resume)
@@ -253,14 +251,14 @@ namespace Iot.Device.WinbondFlash.Storage
             return _isAtRest = true;
         }
 
-        /// <summary>The oldest segment in use that has a header.</summary>
-        private int Oldest(byte[] states)
+        /// <summary>The oldest segment that the plan has in use and, if <paramref name="mask"/> asks, not retired. The head if there is no other.</summary>
+        private int Oldest(int mask)
         {
             int[] sequences = _ring.Sequences;
             int oldest = _ring.Head;
-            for (int segment = 0; segment < states.Length; segment++)
+            for (int segment = 0; segment < sequences.Length; segment++)
             {
-                oldest = (states[segment] & SegmentRing.InUse) != 0 && sequences[segment] > 0 && sequences[segment] < sequences[oldest] ? segment : oldest;
+                oldest = (_ring.Plan[segment] & mask) == SegmentRing.InUse && sequences[segment] < sequences[oldest] ? segment : oldest;
             }
 
             return oldest;
@@ -269,29 +267,11 @@ namespace Iot.Device.WinbondFlash.Storage
         private bool Roll()
         {
             SegmentRing ring = _ring;
-            byte[] plan = ring.Plan;
             ring.Close();
-            while (ring.Claim() || Sacrifice())
+            while (ring.Claim())
             {
-                for (int segment = 0; segment < plan.Length; segment++)
-                {
-                    plan[segment] = (byte)(ring.States[segment] & (ring.Sequences[segment] == 0 ? SegmentRing.Retired : byte.MaxValue));
-                }
-
-                // A head that only cuts have filled goes first, or a row of them would push out every record.
-                if (Next == Firsts[ring.Head])
-                {
-                    plan[ring.Head] &= SegmentRing.Retired;
-                }
-
-                long first = First;
-                for (int oldest; ring.FindFree(plan, ring.Spare) == None && (oldest = Oldest(plan)) != ring.Head;)
-                {
-                    plan[oldest] &= SegmentRing.Retired;
-                    first = Firsts[Oldest(plan)];
-                }
-
-                ring.WriteDraft(Header.LogKind, Next + ((Next - first < MostOlderRecords ? Next - first : MostOlderRecords) << 40));
+                long older = Next - Plan();
+                ring.WriteDraft(Header.LogKind, Next + ((older < MostOlderRecords ? older : MostOlderRecords) << 40));
                 if (ring.Publish() && ring.Commit(Next - Firsts[ring.Head]))
                 {
                     Begin();
@@ -299,37 +279,49 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
             }
 
+            // A record that was cut or failed may lie at the end, and no new head says so.
+            if (_address + RecordHeader <= Limit())
+            {
+                _region.Spoil(_address + LogSegment.RecordCrc);
+            }
+
             return false;
         }
 
-        /// <summary>Drops the oldest records early, to replace a worn spare. Only a few segments go, or a dying chip would eat the whole log.</summary>
-        private bool Sacrifice()
+        /// <summary>
+        /// Chooses the segments to drop, and returns the first record that stays. They go only when the roll commits, and early enough
+        /// to leave a reserve beside the next spare, so that a spare that fails never has to be replaced by erasing records.
+        /// </summary>
+        private long Plan()
         {
             SegmentRing ring = _ring;
-            int tries = ring.Count < 4 * MostSacrifices ? ring.Count / 4 : MostSacrifices;
-            for (int segment = 0; segment < ring.Count; segment++)
+            byte[] plan = ring.Plan;
+            int wanted = ring.Count / SegmentsPerReserve;
+
+            // Beside the reserve, the new head and the next spare must be free.
+            wanted = 2 + (wanted < 1 ? 1 : wanted < MostReserve ? wanted : MostReserve);
+            for (int segment = 0; segment < plan.Length; segment++)
             {
-                // One that went before a cut is used first.
-                if ((SegmentRing.StateIn(ring.Current, 0, segment) & SegmentRing.InUse) != 0 && ring.Sequences[segment] == 0)
-                {
-                    tries--;
-                    ring.States[segment] &= SegmentRing.Retired;
-                }
+                plan[segment] = (byte)(ring.States[segment] & (ring.Sequences[segment] == 0 ? SegmentRing.Retired : byte.MaxValue));
+                wanted -= plan[segment] == 0 ? 1 : 0;
             }
 
-            while (!ring.Claim())
+            // A head without records goes in place of the oldest, or a row of cuts or failures would push out every record.
+            long first = First;
+            if (Next == Firsts[ring.Head])
             {
-                int oldest = Oldest(ring.States);
-                if (tries-- <= 0 || oldest == ring.Head || !ring.Drop(oldest))
-                {
-                    return false;
-                }
-
-                First = Firsts[Oldest(ring.States)];
-                Epoch++;
+                plan[ring.Head] &= SegmentRing.Retired;
+                return first;
             }
 
-            return true;
+            // Dropping a retired segment frees nothing, so it stays until a later one goes.
+            while (wanted > 0 && Oldest(SegmentRing.InUse | SegmentRing.Retired) != ring.Head)
+            {
+                wanted -= (plan[Oldest(SegmentRing.InUse)] &= SegmentRing.Retired) == 0 ? 1 : 0;
+                first = Firsts[Oldest(SegmentRing.InUse)];
+            }
+
+            return first;
         }
     }
 }

@@ -9,6 +9,7 @@ namespace Iot.Device.WinbondFlash.Storage
     internal sealed class LogSegment
     {
         // A record: its length, the same inverted, a CRC, and the data.
+        public const int RecordCrc = 4;
         public const int RecordHeader = 8;
         public const int MostLength = 4096;
         public const int Invalid = -1;
@@ -34,7 +35,6 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int EntryIndex = 1;
         private const int EntryResume = 3;
         private const int EntryFields = 5;
-        private const int RecordCrc = 4;
         private const int Mask = 0xFFFF;
 
         private readonly Region _region;
@@ -60,10 +60,17 @@ namespace Iot.Device.WinbondFlash.Storage
                 return false;
             }
 
+            // Records may lie just past the blank entry, so one flipped bit must not hide it.
             _region.Memory.Read(address, header, 0, EntrySize);
+            if (Region.IsNearlyBlank(header, 0, EntrySize))
+            {
+                return false;
+            }
 
-            // An opened entry was complete, and has no second copy. The CRC finds a single flipped bit.
-            for (int bit = 8 * EntryIndex; header[Opened] == Region.Set && !_region.HasCrc(header, EntryIndex, EntryFields, 0) && bit < 8 * Claimed; bit++)
+            // An entry with a whole or torn opened flag was complete, and has no second copy. The CRC finds a single flipped bit.
+            IsOpened = header[Opened] != Region.Erased;
+            bool mend = IsOpened && (header[Opened] & Region.Set) == Region.Set;
+            for (int bit = 8 * EntryIndex; mend && !_region.HasCrc(header, EntryIndex, EntryFields, 0) && bit < 8 * Claimed; bit++)
             {
                 _region.Memory.Read(address, header, 0, EntrySize);
                 header[bit >> 3] ^= (byte)(1 << (bit & 7));
@@ -72,9 +79,8 @@ namespace Iot.Device.WinbondFlash.Storage
             Index = BitConverter.ToUInt16(header, EntryIndex);
             Resume = start + Region.Get24(header, EntryResume);
             IsIntact = Resume >= start + Header.AreaSize && Resume < address && _region.HasCrc(header, EntryIndex, EntryFields, 0);
-            IsOpened = header[Opened] != Region.Erased;
             IsLost = IsOpened && !IsIntact && header[Claimed] != Region.Erased;
-            return IsIntact || Region.And(header, 0, EntrySize) != Region.Erased;
+            return true;
         }
 
         public bool WriteEntry(int segment, int entry, int index, int resume)

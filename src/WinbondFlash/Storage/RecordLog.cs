@@ -79,7 +79,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public static RecordLog Mount(IFlashMemory region, bool readOnly = false) => new RecordLog(region, readOnly).Enter(false);
 
         /// <summary>Adds a record of 0 to <see cref="MaxRecordLength"/> bytes, and returns its number. It is on the flash, and verified, by then.</summary>
-        /// <exception cref="StorageException">The region is worn out.</exception>
+        /// <exception cref="StorageException">The region is worn out. The record is as after a power cut: almost always absent, else whole.</exception>
         [MethodImpl(MethodImplOptions.Synchronized)]
         public long Append(byte[] data, int offset, int count)
         {

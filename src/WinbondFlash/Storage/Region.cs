@@ -95,6 +95,12 @@ namespace Iot.Device.WinbondFlash.Storage
             return good;
         }
 
+        /// <summary>
+        /// Zeroes the CRC of a record that must never count. A cut in this can leave a record that sometimes passes,
+        /// so it is only for a region that is too worn to note the rejection in a fresh place.
+        /// </summary>
+        public void Spoil(int crcAddress) => Program(crcAddress, new byte[CrcSize], 0, CrcSize);
+
         public bool Erase(int address, int length)
         {
             try
@@ -118,6 +124,13 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             return all == Erased;
+        }
+
+        /// <summary>Tells whether a few bytes are blank but for one bit position, as a stuck or flipped bit leaves them. No flag or record is.</summary>
+        public static bool IsNearlyBlank(byte[] bytes, int at, int count)
+        {
+            int zeros = Erased - And(bytes, at, count);
+            return (zeros & (zeros - 1)) == 0;
         }
 
         /// <summary>The bits that are 1 in all of a few bytes.</summary>

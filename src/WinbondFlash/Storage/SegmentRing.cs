@@ -132,8 +132,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 {
                     if (!Region.IsBlank(address + at, ProbeSize))
                     {
-                        int stuck = Region.Erased - Region.And(Region.Chunk, 0, Slots.TagSize);
-                        good = lenient && (stuck & (stuck - 1)) == 0;
+                        good = lenient && Region.IsNearlyBlank(Region.Chunk, 0, Slots.TagSize);
                         lenient = false;
                     }
                 }
@@ -161,21 +160,6 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             return false;
-        }
-
-        /// <summary>Frees a segment ahead of the roll that would, by zeroing its header. False if the header stands.</summary>
-        public bool Drop(int segment)
-        {
-            Array.Clear(Region.Chunk, 0, 2 * Header.Size);
-            Region.Program((segment * SegmentSize) + Header.FirstCopy, Region.Chunk, 0, 2 * Header.Size);
-            if (ReadHeader(segment) != None)
-            {
-                return false;
-            }
-
-            States[segment] &= Retired;
-            Sequences[segment] = 0;
-            return true;
         }
 
         /// <summary>Gives up a spare that failed. Always false, to end the attempt.</summary>

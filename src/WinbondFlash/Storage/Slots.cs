@@ -171,6 +171,9 @@ namespace Iot.Device.WinbondFlash.Storage
                 int other = BitConverter.ToUInt16(record, Inverse) ^ Mask;
                 bool written = block != Mask || other != 0 || Region.And(record, Inverse, TagSize - Inverse) != Region.Erased;
                 inTail &= slot >= sure;
+
+                // One stuck bit, which the last spare may have, is no sign that a write began here.
+                bool begun = inTail && written && !Region.IsNearlyBlank(record, Inverse, TagSize - Inverse);
                 if (inTail && Top == sure && (written || flag != Region.Erased))
                 {
                     Top = slot + 1;
@@ -192,7 +195,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 {
                     // A write begins only after a complete entry or a complete flag. So this one is not torn, but damaged.
                     bool wasComplete = followed && written && flag != Region.Set;
-                    followed = written;
+                    followed = begun;
                     if (length == Invalid && !wasComplete)
                     {
                         continue;

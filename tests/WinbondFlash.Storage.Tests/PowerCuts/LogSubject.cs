@@ -75,8 +75,9 @@ internal sealed class LogSubject(int regionSize, int shortest, int longest) : Su
         ImmutableList<byte[]> records = end == _records.Count ? _records : _next;
         Require(end == records?.Count, $"The log ends at {end}, and {_records.Count} records were appended.");
 
-        // Records may go only when the ring is full, and a full ring has at least one segment's worth, less the gaps that cuts leave.
-        Require(log.FirstSequence == 0 || log.GetWear().MeanErases >= 1 || log.GetWear().RetiredCount > 0, "Records were dropped before the log had wrapped.");
+        // Records may go only when every segment has been used, but for the spare and a reserve of one in six.
+        int[] erases = log.GetWear().EraseCounts;
+        Require(log.FirstSequence == 0 || erases.Count(count => count == 0) <= Math.Clamp(erases.Length / 6, 1, 3) || log.GetWear().RetiredCount > 0, "Records were dropped before the log was full.");
         byte[] buffer = new byte[longest];
         LogCursor cursor = log.ReadFrom(log.FirstSequence);
         while (cursor.TryRead(buffer, 0, out int count))
