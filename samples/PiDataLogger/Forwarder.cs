@@ -28,14 +28,19 @@ internal sealed class Forwarder(RecordLog log, BlockStore settings, string path)
     private static List<string> ReadLines(LogCursor cursor)
     {
         var lines = new List<string>();
-        byte[] record = new byte[Reading.Size];
+        byte[] record = new byte[RecordLog.MaxRecordLength];
         while (true)
         {
             try
             {
-                if (!cursor.TryRead(record, 0, out _))
+                if (!cursor.TryRead(record, 0, out int length))
                 {
                     return lines;
+                }
+
+                if (length != Reading.Size)
+                {
+                    throw new IOException($"Record {cursor.Sequence - 1} is not a reading: the log belongs to another program.");
                 }
 
                 lines.Add(Reading.FromBytes(record).ToCsv(cursor.Sequence - 1));
@@ -62,6 +67,11 @@ internal sealed class Forwarder(RecordLog log, BlockStore settings, string path)
         try
         {
             using var file = new FileStream(path, FileMode.OpenOrCreate);
+            if (!file.CanSeek)
+            {
+                throw new IOException($"{path} is a pipe or a terminal. Give --to a file.");
+            }
+
             using var writer = new StreamWriter(file);
             if (file.Length == 0)
             {

@@ -49,12 +49,22 @@ async Task RunSimulated(ParseResult options, CancellationToken stop)
         cells = new FileInfo(path).Length == cells.Length ? File.ReadAllBytes(path) : throw new IOException($"{path} is not an image of a {chip.PartName}.");
         chip.Memory.Poke(0, cells, 0, cells.Length);
     }
+    else
+    {
+        // A place that cannot be written shows now, and not once the readings are taken.
+        Save();
+    }
 
     using SpiFlash flash = SpiFlash.Detect(chip.CreateSpiDevice(), new SpiFlashOptions { Clock = chip.Clock });
     using var sensor = new Bme280(new SimulatedBme280());
     await Run(flash, sensor, options, stop);
-    chip.Memory.Peek(0, cells, 0, cells.Length);
-    File.WriteAllBytes(path, cells);
+    Save();
+
+    void Save()
+    {
+        chip.Memory.Peek(0, cells, 0, cells.Length);
+        File.WriteAllBytes(path, cells);
+    }
 }
 
 async Task Run(SpiFlash flash, Bme280 sensor, ParseResult options, CancellationToken stop)

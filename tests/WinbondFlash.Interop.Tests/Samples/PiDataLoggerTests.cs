@@ -43,6 +43,19 @@ public sealed class PiDataLoggerTests : IDisposable
         Assert.Equal(Frames.Noise(size), File.ReadAllBytes(image));
     }
 
+    [Fact]
+    public async Task Places_that_cannot_keep_readings_are_named()
+    {
+        (int exitCode, string errors) = await Run("--count", "1", "--image", Path.Combine("missing", "chip.bin"));
+        Assert.Equal(1, exitCode);
+        Assert.Contains("chip.bin", errors);
+        Assert.Empty(_folder.GetFiles());
+        if (OperatingSystem.IsLinux())
+        {
+            Assert.Contains("Readings waiting in the log: 1. /dev/stdout is a pipe", (await Run("--count", "1", "--to", "/dev/stdout")).Errors);
+        }
+    }
+
     public void Dispose() => _folder.Delete(recursive: true);
 
     private async Task<(int ExitCode, string Errors)> Run(params string[] arguments)
