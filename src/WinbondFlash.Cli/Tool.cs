@@ -15,8 +15,10 @@ internal static class Tool
     {
         try
         {
+            Command root = CommandTree.Build(terminal, [.. args.SkipWhile(word => word != "--").Skip(1)]);
+
             // Without the replacer, a file name that starts with @ would be read as a list of arguments.
-            ParseResult parsed = CommandTree.Build(terminal).Parse(args, new() { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+            ParseResult parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
             return parsed.Errors.Count > 0
                 ? throw new UsageException(Explain(parsed))
                 : parsed.Invoke(new() { Output = terminal.Text, EnableDefaultExceptionHandler = false });
@@ -30,14 +32,26 @@ internal static class Tool
 
     public static string Describe(Exception e) => e switch
     {
-        ArgumentException { ParamName: { } name } => e.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal),
+        ArgumentException { ParamName: { } name } => AsTyped(e.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal)),
         FlashIdException => e.Message + " To drive it as a part that you know it to match, give --part.",
         StorageException { Error: StorageError.Blank } => "The region is blank. Check --offset and --length; 'wbflash store format' makes a store.",
         StorageException { Error: StorageError.Foreign } => "The region holds another kind of data. Check --offset and --length, and whether it is a store or a log.",
+        StorageException { Error: StorageError.OtherGeometry } => e.Message + " Give the --offset and --length that it was formatted with.",
         OperationCanceledException => "Interrupted. Nothing was changed.",
         UsageException or IOException or InvalidDataException or TimeoutException or NotSupportedException
             or UnauthorizedAccessException or ArgumentException or InvalidOperationException or FormatException => e.Message,
         _ => $"Unexpected {e.GetType().Name}: {e.Message} Please report this, with the command that you ran.",
+    };
+
+    // The library names its own parameters, as in "blockSize is 5 and must be…".
+    private static string AsTyped(string message) => message.Split(" is ", 2) switch
+    {
+        ["blockSize", string rest] => "--block-size is " + rest,
+        ["blockCount", string rest] => "--block-count is " + rest,
+        ["die", string rest] => "--die is " + rest,
+        ["block", string rest] => "BLOCK is " + rest,
+        ["capacity", string rest] => "The region's --length is " + rest,
+        _ => message,
     };
 
     private static string Explain(ParseResult parsed)

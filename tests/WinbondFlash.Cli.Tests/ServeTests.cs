@@ -5,7 +5,7 @@ namespace WinbondFlash.Cli.Tests;
 public class ServeTests : ServeWorkspace
 {
     [SkippableFact]
-    public Task The_chips_file_is_saved_after_each_client()
+    public Task The_chips_file_is_saved_before_each_client_ends()
     {
         UseChip("W25Q40CL");
         return Serve((port, log) =>
@@ -14,8 +14,8 @@ public class ServeTests : ServeWorkspace
             {
                 byte[] data = RandomBytes(5000, seed);
                 Run("write", Put("a.bin", data), "--device", $"serprog:127.0.0.1:{port}").Succeeds();
-                Assert.Contains("has left", log.ReadLine());
                 AssertChipHolds([.. data, .. Blank(Small - data.Length)]);
+                Assert.Contains("has left", log.ReadLine());
             }
         });
     }

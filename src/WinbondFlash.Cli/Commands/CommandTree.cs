@@ -35,10 +35,11 @@ internal static class CommandTree
         ],
     };
 
-    public static Command Build(Terminal terminal)
+    /// <summary><paramref name="literals"/> are the words after "--", which are arguments whatever they look like.</summary>
+    public static Command Build(Terminal terminal, params string[] literals)
     {
         Dictionary<Command, Verb> verbs = [];
-        Command root = Build(Root, terminal, verbs);
+        Command root = Build(Root, terminal, verbs, literals);
         var help = new HelpOption();
         help.Action = new HelpWithExamples((SynchronousCommandLineAction)help.Action!, verbs, terminal);
         root.Add(help);
@@ -46,7 +47,7 @@ internal static class CommandTree
         return root;
     }
 
-    private static Command Build(Verb verb, Terminal terminal, Dictionary<Command, Verb> verbs)
+    private static Command Build(Verb verb, Terminal terminal, Dictionary<Command, Verb> verbs, string[] literals)
     {
         var command = new Command(verb.Name, verb.Summary);
         verbs.Add(command, verb);
@@ -58,13 +59,13 @@ internal static class CommandTree
             }
             else
             {
-                command.Add(BuildArgument(parameter));
+                command.Add(BuildArgument(parameter, literals));
             }
         }
 
         foreach (Verb child in verb.Children)
         {
-            command.Add(Build(child, terminal, verbs));
+            command.Add(Build(child, terminal, verbs, literals));
         }
 
         if (verb.Run is { } run)
@@ -85,7 +86,7 @@ internal static class CommandTree
         return option;
     }
 
-    private static Argument<string> BuildArgument(Parameter parameter)
+    private static Argument<string> BuildArgument(Parameter parameter, string[] literals)
     {
         var argument = new Argument<string>(parameter.Name)
         {
@@ -96,7 +97,11 @@ internal static class CommandTree
         // Otherwise a misspelt option would become the name of a file.
         argument.Validators.Add(result =>
         {
-            if (result.Tokens is [{ Value: "" or ['-', _, ..] } token])
+            if (result.Tokens is [{ Value: "" }])
+            {
+                result.AddError($"{parameter.Name} is empty.");
+            }
+            else if (result.Tokens is [{ Value: ['-', _, ..] } token] && !literals.Contains(token.Value))
             {
                 result.AddError($"'{token.Value}' cannot be {parameter.Name}. Put ./ before a file name that starts with a dash.");
             }

@@ -7,6 +7,7 @@ internal sealed class ImageArguments : IDisposable
     private readonly ImageFile _file;
     private readonly Stream _stream;
     private readonly int _offset;
+    private readonly bool _guessedRaw;
 
     public ImageArguments(Invocation call)
     {
@@ -14,16 +15,7 @@ internal sealed class ImageArguments : IDisposable
         _offset = call.Number(Offset) ?? 0;
         _file = Named(call);
         _stream = Files.Open(_terminal, call.Text(File)!);
-        if (_file.Format == ImageFormat.Raw && call.Text(Format) is null && _stream.CanSeek)
-        {
-            Span<byte> start = stackalloc byte[64];
-            ImageFormat likely = ImageFile.Resembles(start[.._stream.Read(start)]);
-            _stream.Position = 0;
-            if (likely != ImageFormat.Raw)
-            {
-                _terminal.Tell($"{call.Text(File)} is taken as raw bytes, but starts like a file of records. If it is one, give --format {Name(likely)}.");
-            }
-        }
+        _guessedRaw = _file.Format == ImageFormat.Raw && call.Text(Format) is null;
     }
 
     public static Parameter File { get; } = new("FILE", null, "A raw, Intel HEX (.hex, .mcs) or S-record (.srec, .s19, .s28, .s37, .mot) file, or - for a pipe.", Required: true);
@@ -36,9 +28,33 @@ internal sealed class ImageArguments : IDisposable
         call.Text(File)!,
         call.Text(Format) is { } typed ? Enum.Parse<ImageFormat>(Spelling.Choose(typed, [.. Enum.GetValues<ImageFormat>().Select(Name)], "format"), ignoreCase: true) : null);
 
-    public Image Read(SpiFlash flash) => _file.Read(_stream, _offset, flash.Capacity, _terminal.Interrupt);
+    public Image Read(SpiFlash flash)
+    {
+        if (_guessedRaw && ImageFile.Resembles(Peek()) is not ImageFormat.Raw and var likely)
+        {
+            _terminal.Tell($"{_file.Name} is taken as raw bytes, but starts like a file of records. If it is one, give --format {Name(likely)}.");
+        }
+
+        return _file.Read(_stream, _offset, flash.Capacity, _terminal.Interrupt);
+    }
 
     public void Dispose() => _stream.Dispose();
 
     private static string Name(ImageFormat format) => format.ToString().ToLowerInvariant();
+
+    private byte[] Peek()
+    {
+        byte[] start = new byte[64];
+        start = start[.._stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
+        if (_stream is InterruptibleInput pipe)
+        {
+            pipe.Unread(start);
+        }
+        else
+        {
+            _stream.Position = 0;
+        }
+
+        return start;
+    }
 }

@@ -48,10 +48,11 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal)
             : throw new ArgumentException($"{named} reaches outside the chip, which ends at {Numbers.Address(capacity - 1)}. Check --offset and --length.");
     }
 
-    /// <summary>Writes a result to a file that the user named, which must not be the one that holds the chip.</summary>
+    /// <summary>Writes a result to a file that the user named, which must not be one of those that hold the chip.</summary>
     public void WriteFile(string path, Action<Stream> write)
     {
-        if (_backingFile is not null && path != Files.Standard && Files.Resolve(path) == Files.Resolve(_backingFile))
+        string[] suffixes = ["", SimulatedDevice.StateSuffix, MemoryFile.LockSuffix];
+        if (_backingFile is not null && path != Files.Standard && suffixes.Any(suffix => Paths.AreSame(path, Paths.Resolve(_backingFile) + suffix)))
         {
             throw new UsageException($"{path} holds the chip itself. Name another file.");
         }

@@ -48,8 +48,9 @@ internal static class OtpCommands
         ],
     };
 
-    private static (int Register, int Die) Target(Invocation call) => call.Number(s_register) is >= 1 and <= Count and int register
-        ? (register, call.Number(s_die) ?? 0)
+    private static (int Register, int Die) Target(Invocation call) =>
+        call.Flag(Parameter.Json) ? throw new UsageException("--json goes with 'wbflash otp' alone, which gives every register.")
+        : call.Number(s_register) is >= 1 and <= Count and int register ? (register, call.Number(s_die) ?? 0)
         : throw new UsageException($"There is no security register {call.Text(s_register)}. Name 1, 2 or 3.");
 
     private static byte[] Contents(SpiFlash flash, int register, int die)
@@ -107,6 +108,11 @@ internal static class OtpCommands
         (int register, int die) = Target(call);
         int position = (int)(call.Parse(s_position, text => Numbers.Parse(text, SecurityRegisters.Size - 1)) ?? 0);
         byte[] data = Files.ReadAll(call.Terminal, call.Text(s_source)!, SecurityRegisters.Size - position, $"room from byte {position} of a security register");
+        if (data.Length == 0)
+        {
+            throw new InvalidDataException($"{call.Text(s_source)} holds no data. Check that it is the right file.");
+        }
+
         return call.Change(flash =>
         {
             // Programming only clears bits: over other data it would leave a mixture of both.

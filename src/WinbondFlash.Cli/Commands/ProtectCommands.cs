@@ -58,7 +58,8 @@ internal static class ProtectCommands
         {
             if (job.Any(piece => piece.Start < guarded.End && guarded.Start < piece.End))
             {
-                throw new FlashException($"{guarded} is write-protected, so nothing was changed. Run 'wbflash protect clear' first.");
+                string relocking = UsesBlockLocks(flash) ? " WPS is set, so that lasts until the chip is next powered up; 'wbflash serve' keeps a simulated one powered." : "";
+                throw new FlashException($"{guarded} is write-protected, so nothing was changed. Run 'wbflash protect clear' first.{relocking}");
             }
         }
     }

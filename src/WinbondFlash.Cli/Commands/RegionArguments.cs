@@ -16,8 +16,8 @@ internal static class RegionArguments
     {
         Func<int, Extent> rangeIn = call.Range();
         return call.Text(s_image) is not { } path ? call.WithFlash(changes, InPartition)
-            : call.Text(Parameter.Device) is null && path != "" ? call.WithImage(path, changes, InPartition)
-            : throw new UsageException("Give either --image with a file, or --device.");
+            : call.Text(Parameter.Device) is null && path is not ("" or Files.Standard) ? call.WithImage(path, changes, InPartition)
+            : throw new UsageException("Give either --image with the name of a file, or --device.");
 
         T InPartition(IFlashMemory memory)
         {

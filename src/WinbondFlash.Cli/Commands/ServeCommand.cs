@@ -23,7 +23,7 @@ internal static class ServeCommand
         return call.WithDevice(changes: true, device =>
         {
             using IFlashBus bus = call.OpenBus(device);
-            using var server = new SerprogServer(bus, port, address);
+            using var server = new SerprogServer(bus, port, address) { Farewell = device.BackingFile is null ? null : () => device.Save(terminal) };
             terminal.Print($"Listening on {server.EndPoint}");
             while (server.ServeNext(terminal.Interrupt) is { } client)
             {

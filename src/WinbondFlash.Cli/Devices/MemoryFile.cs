@@ -5,6 +5,8 @@ namespace WinbondFlash.Cli;
 /// <summary>A raw image file as the lasting form of a simulated memory. It is only ever replaced whole, and by one run at a time.</summary>
 internal sealed class MemoryFile(string path) : IDisposable
 {
+    public const string LockSuffix = ".lock";
+
     private const int ChunkSize = 4 * Numbers.KiB;
 
     private FileStream? _lock;
@@ -14,7 +16,7 @@ internal sealed class MemoryFile(string path) : IDisposable
     public void Lock()
     {
         // The image itself cannot carry the lock, because saving replaces it with another file.
-        string lockPath = Files.Resolve(path) + ".lock";
+        string lockPath = Paths.Resolve(path) + LockSuffix;
         try
         {
             _lock ??= new FileStream(lockPath, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, bufferSize: 0, FileOptions.DeleteOnClose);
@@ -31,7 +33,7 @@ internal sealed class MemoryFile(string path) : IDisposable
     public SimulatedMemory Load(Func<long, SimulatedMemory> choose)
     {
         using FileStream stream = Files.Open(path);
-        SimulatedMemory memory = choose(stream.CanSeek ? stream.Length : 0);
+        SimulatedMemory memory = stream.CanSeek ? choose(stream.Length) : throw new IOException($"{path} is a pipe. Save the image to a file, and name that.");
         byte[] chunk = new byte[ChunkSize];
         for (int at = 0; at < memory.Capacity; at += ChunkSize)
         {

@@ -8,6 +8,8 @@ namespace WinbondFlash.Cli;
 /// </summary>
 internal sealed class SimulatedDevice : Device
 {
+    public const string StateSuffix = ".state";
+
     private const int LongestState = 64 * Numbers.KiB;
     private const int LongestOperationMicroseconds = 400_000_000;
 
@@ -32,7 +34,7 @@ internal sealed class SimulatedDevice : Device
 
     public override string? BackingFile { get; }
 
-    private string StatePath => Files.Resolve(BackingFile!) + ".state";
+    private string StatePath => Paths.Resolve(BackingFile!) + StateSuffix;
 
     public override void Attach(bool changes)
     {

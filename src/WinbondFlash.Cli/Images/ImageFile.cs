@@ -9,6 +9,8 @@ internal sealed class ImageFile(string name, ImageFormat? format = null)
     private const int TextBytesPerByte = 20;
     private const int ChunkSize = 64 * Numbers.KiB;
 
+    public string Name => name;
+
     private string Extension => Path.GetExtension(name).ToLowerInvariant();
 
     public ImageFormat Format => format ?? Extension switch

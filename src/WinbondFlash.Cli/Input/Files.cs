@@ -5,9 +5,18 @@ internal static class Files
 {
     public const string Standard = "-";
 
-    public static bool IsStandardOutput(string path) => path is Standard or "/dev/stdout";
+    public static bool IsStandardOutput(string path) => path == Standard || (!OperatingSystem.IsWindows() && Paths.AreSame(path, "/dev/stdout"));
 
-    public static Stream Open(Terminal terminal, string path) => path == Standard ? terminal.OpenInput() : Open(path);
+    public static Stream Open(Terminal terminal, string path)
+    {
+        if (path == Standard)
+        {
+            return terminal.OpenInput();
+        }
+
+        FileStream stream = InterruptibleInput.Await(() => Open(path), terminal.Interrupt);
+        return stream.CanSeek ? stream : new InterruptibleInput(stream, terminal.Interrupt);
+    }
 
     public static FileStream Open(string path)
     {
@@ -38,23 +47,30 @@ internal static class Files
         }
         else
         {
-            Replace(path, write);
+            Replace(path, write, terminal.Interrupt);
         }
     }
 
     /// <summary>
     /// Writes a file beside <paramref name="path"/> and renames it, so that a failure at any point leaves the old file whole.
     /// A place that cannot be written is refused before <paramref name="write"/> runs.
+    /// <paramref name="interrupt"/> ends the wait for a named pipe's reader.
     /// </summary>
-    public static void Replace(string path, Action<Stream> write)
+    public static void Replace(string path, Action<Stream> write, CancellationToken interrupt = default)
     {
         string? draft = null;
         try
         {
             string target;
-            using (FileStream stream = Create(path, out target, out draft))
+            using (FileStream stream = Create(path, out target, out draft, interrupt))
             {
                 write(stream);
+                if (draft is null && stream.CanSeek && !IsDevice(target))
+                {
+                    // A plain file behind /dev/fd is written in place, and must not keep its old tail.
+                    stream.SetLength(stream.Position);
+                }
+
                 stream.Flush(flushToDisk: draft is not null);
             }
 
@@ -63,6 +79,11 @@ internal static class Files
                 File.Move(draft, target, overwrite: true);
             }
         }
+        catch (IOException e) when (e.Message.Split($" : '{draft ?? path}'") is [string reason, ""])
+        {
+            // .NET names the draft, which the user has never heard of. The chip's failures are IOExceptions too, and pass.
+            throw new IOException($"Cannot write {path}: {reason}. Make room, or name another place.", e);
+        }
         finally
         {
             if (File.Exists(draft))
@@ -70,13 +91,6 @@ internal static class Files
                 File.Delete(draft);
             }
         }
-    }
-
-    /// <summary>The file that a path names, through any symbolic links.</summary>
-    public static string Resolve(string path)
-    {
-        var file = new FileInfo(path);
-        return file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
     }
 
     public static IOException Cannot(string verb, string path, Exception cause)
@@ -92,17 +106,17 @@ internal static class Files
         return new IOException($"Cannot {verb} {path}: {reason}", cause);
     }
 
-    private static FileStream Create(string path, out string target, out string? draft)
+    private static FileStream Create(string path, out string target, out string? draft, CancellationToken interrupt)
     {
         draft = null;
         try
         {
-            target = Resolve(path);
+            target = Path.EndsInDirectorySeparator(path) ? throw new DirectoryNotFoundException() : Paths.Resolve(path);
             var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
             if (Path.Exists(target) || IsDevice(path))
             {
                 // Opening shows whether the file may be written. A pipe or a device is written in place, never replaced.
-                var existing = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
+                FileStream existing = InterruptibleInput.Await(() => new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete), interrupt);
                 if (!existing.CanSeek || IsDevice(path) || IsDevice(target))
                 {
                     return existing;

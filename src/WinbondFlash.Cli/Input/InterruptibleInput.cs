@@ -1,8 +1,10 @@
 namespace WinbondFlash.Cli;
 
-/// <summary>Standard input that Ctrl-C gets out of. A read of a terminal or an idle pipe cannot be cancelled, so it is abandoned.</summary>
+/// <summary>A pipe or terminal that Ctrl-C gets out of. A read of an idle one cannot be cancelled, so it is abandoned.</summary>
 internal sealed class InterruptibleInput(Stream input, CancellationToken interrupt) : Stream
 {
+    private Memory<byte> _peeked;
+
     public override bool CanRead => true;
 
     public override bool CanSeek => false;
@@ -13,8 +15,25 @@ internal sealed class InterruptibleInput(Stream input, CancellationToken interru
 
     public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
 
-    public override int Read(byte[] buffer, int offset, int count) =>
-        Task.Run(() => input.Read(buffer, offset, count), interrupt).WaitAsync(interrupt).GetAwaiter().GetResult();
+    /// <summary>Waits for a call that may block for ever, as opening a named pipe does.</summary>
+    public static T Await<T>(Func<T> call, CancellationToken interrupt) =>
+        interrupt.CanBeCanceled ? Task.Run(call, interrupt).WaitAsync(interrupt).GetAwaiter().GetResult() : call();
+
+    /// <summary>Gives back the bytes that were read last, to be read again.</summary>
+    public void Unread(byte[] bytes) => _peeked = bytes;
+
+    public override int Read(byte[] buffer, int offset, int count)
+    {
+        if (_peeked.IsEmpty)
+        {
+            return Await(() => input.Read(buffer, offset, count), interrupt);
+        }
+
+        count = Math.Min(count, _peeked.Length);
+        _peeked[..count].CopyTo(buffer.AsMemory(offset));
+        _peeked = _peeked[count..];
+        return count;
+    }
 
     public override void Flush()
     {
@@ -25,4 +44,15 @@ internal sealed class InterruptibleInput(Stream input, CancellationToken interru
     public override void SetLength(long value) => throw new NotSupportedException();
 
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    protected override void Dispose(bool disposing)
+    {
+        // Closing would wait for the abandoned read.
+        if (!interrupt.IsCancellationRequested)
+        {
+            input.Dispose();
+        }
+
+        base.Dispose(disposing);
+    }
 }

@@ -15,7 +15,7 @@ internal sealed class ForgivingWriter(TextWriter writer) : TextWriter
         {
             writer.Write(value);
         }
-        catch (IOException)
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
             // There is nobody left to tell.
         }

@@ -8,12 +8,12 @@ using Spectre.Console;
 namespace WinbondFlash.Cli;
 
 /// <summary>The tool's surroundings. All text leaves through here, and is made harmless to a terminal on the way.</summary>
-internal sealed class Terminal(Stream input, Stream output, TextWriter error)
+internal sealed class Terminal(Stream? input, Stream output, TextWriter error)
 {
     private static readonly JsonSerializerOptions s_indented = new() { WriteIndented = true };
 
     /// <summary>Standard input, for a file named "-".</summary>
-    public Stream OpenInput() => new InterruptibleInput(input, Interrupt);
+    public Stream OpenInput() => new InterruptibleInput(input ?? throw new IOException("Standard input is closed. Name a file."), Interrupt);
 
     public TextWriter Text { get; } = new StreamWriter(output, leaveOpen: true) { AutoFlush = true };
 

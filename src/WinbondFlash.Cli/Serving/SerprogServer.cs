@@ -33,6 +33,9 @@ internal sealed class SerprogServer : IDisposable
     /// <summary>How long a client may stall inside a request, or sit idle while another waits, before it is dropped.</summary>
     public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(10);
 
+    /// <summary>Runs when a client turns the pin drivers off, as its last request, and before it is answered. Without this, that request is not offered.</summary>
+    public Action? Farewell { get; init; }
+
     /// <summary>Waits for a client and serves it until it leaves. Returns its address, or null if cancelled before one came.</summary>
     public EndPoint? ServeNext(CancellationToken cancellation)
     {
@@ -46,7 +49,7 @@ internal sealed class SerprogServer : IDisposable
         using var stream = new NetworkStream(socket);
         stream.ReadTimeout = stream.WriteTimeout = (int)Patience.TotalMilliseconds;
         using CancellationTokenRegistration wake = cancellation.Register(() => HangUp(socket));
-        var session = new SerprogSession(_bus, stream);
+        var session = new SerprogSession(_bus, stream, Farewell);
         while (AwaitRequest(socket, cancellation) && session.Answer())
         {
         }

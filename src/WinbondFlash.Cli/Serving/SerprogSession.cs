@@ -3,7 +3,7 @@ using System.Buffers.Binary;
 namespace WinbondFlash.Cli;
 
 /// <summary>The programmer's side of the serprog protocol, for one client. Its two buffers have a fixed size, whatever the client asks.</summary>
-internal sealed class SerprogSession(IFlashBus bus, Stream client)
+internal sealed class SerprogSession(IFlashBus bus, Stream client, Action? farewell = null)
 {
     private const byte Ack = 0x06;
     private const byte Nak = 0x15;
@@ -36,6 +36,7 @@ internal sealed class SerprogSession(IFlashBus bus, Stream client)
                 SerprogCommand.SetBusType => [(Receive(1) & SpiBusType) != 0 ? Ack : Nak],
                 SerprogCommand.SetClock => Receive(4) != 0 ? Number(bus.ClockFrequency, 4) : [Nak], // the bus has one clock, so that is the nearest
                 SerprogCommand.SpiOperation => Operate(Receive(3), Receive(3)),
+                SerprogCommand.SetPinDrivers when farewell is not null => SetPinDrivers(Receive(1) != 0),
                 _ => [Nak],
             });
             return true;
@@ -53,15 +54,26 @@ internal sealed class SerprogSession(IFlashBus bus, Stream client)
         return reply.AsSpan(0, 1 + size);
     }
 
-    private static byte[] CommandMap()
+    private byte[] CommandMap()
     {
         byte[] reply = [Ack, .. new byte[32]];
-        foreach (SerprogCommand command in Enum.GetValues<SerprogCommand>().Except([SerprogCommand.SetPinDrivers]))
+        foreach (SerprogCommand command in Enum.GetValues<SerprogCommand>().Where(each => each != SerprogCommand.SetPinDrivers || farewell is not null))
         {
             reply[1 + ((int)command / 8)] |= (byte)(1 << ((int)command % 8));
         }
 
         return reply;
+    }
+
+    // A client waits for this answer before it exits, so a script that goes on to the chip's file finds it saved.
+    private byte[] SetPinDrivers(bool on)
+    {
+        if (!on)
+        {
+            farewell!();
+        }
+
+        return [Ack];
     }
 
     // Nothing reaches the chip until the whole request is here, so a client that drops cannot cause half a program.
