@@ -125,6 +125,18 @@ public class WornOutTests
     }
 
     [Fact]
+    public void A_worn_out_log_leaves_the_records_behind_a_ruined_table_entry_as_they_are()
+    {
+        RecordLog.Open(_memory).AppendNumbered(2, 100);
+        RecordLog.Mount(_memory).AppendNumbered(2, 100);
+        _memory.Flip(SmallSegment - 3, 0xFF);
+        KillSpares();
+        byte[] before = _memory.Image()[HeaderArea..KiB];
+        AssertFails(StorageError.WornOut, () => RecordLog.Mount(_memory).Append([1]));
+        Assert.Equal(before, _memory.Image()[HeaderArea..KiB]);
+    }
+
+    [Fact]
     public void A_store_at_its_limit_cannot_spare_a_segment_and_keeps_all_data()
     {
         BlockStore store = BlockStore.Open(_memory, 4096, 2);
