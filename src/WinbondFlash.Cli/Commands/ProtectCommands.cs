@@ -97,10 +97,14 @@ internal static class ProtectCommands
 
     private static int Status(Invocation call) => call.Look(flash =>
     {
-        JsonObject json = ToJson(flash) ?? throw new NotSupportedException($"The protection of the {flash.Name} is not known. 'wbflash status' shows its registers.");
+        if (!flash.Supports(FlashFeatures.RangeProtection))
+        {
+            throw new NotSupportedException($"The protection of the {flash.Name} is not known. 'wbflash status' shows its registers.");
+        }
+
         if (call.Flag(Parameter.Json))
         {
-            call.Terminal.Print(json);
+            call.Terminal.Print(ToJson(flash)!);
         }
         else
         {
