@@ -136,7 +136,7 @@ namespace Iot.Device.WinbondFlash.Simulation
             for (int done = 0, length; done < count; done += length)
             {
                 int start = (address + done) % SectorBytes;
-                length = Least(count - done, SectorBytes - start);
+                length = Bytes.Min(count - done, SectorBytes - start);
                 byte[]? unstable = _unstable.Find((address + done) / SectorBytes);
                 for (int i = 0; unstable != null && i < length; i++)
                 {
@@ -158,7 +158,7 @@ namespace Iot.Device.WinbondFlash.Simulation
             CheckPower();
             for (int done = 0, length; done < count; done += length)
             {
-                length = Least(count - done, PageBytes - ((address + done) % PageBytes));
+                length = Bytes.Min(count - done, PageBytes - ((address + done) % PageBytes));
                 ProgramPage(address + done, data, offset + done, length);
             }
         }
@@ -190,7 +190,7 @@ namespace Iot.Device.WinbondFlash.Simulation
             {
                 int start = (address + done) % SectorBytes;
                 byte[]? cells = _cells.Find((address + done) / SectorBytes);
-                length = Least(count - done, cells == null ? PageBytes - (start % PageBytes) : SectorBytes - start);
+                length = Bytes.Min(count - done, cells == null ? PageBytes - (start % PageBytes) : SectorBytes - start);
                 Array.Copy(cells ?? _blankPage, cells == null ? 0 : start, buffer, offset + done, length);
             }
         }
@@ -203,7 +203,7 @@ namespace Iot.Device.WinbondFlash.Simulation
             {
                 int sector = (address + done) / SectorBytes;
                 int start = (address + done) % SectorBytes;
-                length = Least(count - done, SectorBytes - start);
+                length = Bytes.Min(count - done, SectorBytes - start);
                 if (_cells.Find(sector) != null || !IsBlank(data, offset + done, length))
                 {
                     Array.Copy(data, offset + done, Cells(sector), start, length);
@@ -224,9 +224,6 @@ namespace Iot.Device.WinbondFlash.Simulation
                 throw new ArgumentOutOfRangeException(nameof(address), length + " bytes at " + Hex(address) + " lie outside the memory, which ends at " + Hex(capacity - 1) + ".");
             }
         }
-
-        /// <summary>Takes the power away between operations.</summary>
-        internal void PowerOff() => IsPowered = false;
 
         /// <summary>One page program, within a page. If the scheduled cut falls in it, it is torn, the power goes and it throws.</summary>
         internal void ProgramPage(int address, byte[] data, int offset, int count)
@@ -284,8 +281,6 @@ namespace Iot.Device.WinbondFlash.Simulation
             _tear.Begin(changing, Faults.UnstableBits);
             ChangeUnit(address, length, _tear);
         }
-
-        private static int Least(int a, int b) => a < b ? a : b;
 
         private static string Hex(int value) => "0x" + value.ToString("X6");
 

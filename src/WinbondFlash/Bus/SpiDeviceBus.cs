@@ -62,7 +62,7 @@ namespace Iot.Device.WinbondFlash
             // With -1 spidev never moves /CS. Someone else's subclass may have its own way to select the chip.
             bool isSpidev = OperatingSystem.IsLinux() && device.GetType().Assembly == typeof(SpiDevice).Assembly;
             Require(settings.ChipSelectLine >= 0 || !isSpidev, "ChipSelectLine to the line wired to /CS (0 for CE0), as -1 turns it off");
-            _limit = transferLimit != 0 ? transferLimit : isSpidev ? ReadSpidevLimit("/sys/module/spidev/parameters/bufsiz") : DefaultLimit;
+            _limit = transferLimit != 0 ? transferLimit : isSpidev ? ReadSpidevLimit() : DefaultLimit;
 #endif
             Check.Between(_limit, SmallestLimit, LargestLimit, nameof(transferLimit));
             _clock = settings.ClockFrequency;
@@ -193,7 +193,7 @@ namespace Iot.Device.WinbondFlash
 #else
         private void Exchange(int start, int length) => _device.TransferFullDuplex(new Bytes(_sent, 0, length), new Bytes(_received, 0, length));
 
-        internal static int ReadSpidevLimit(string path)
+        internal static int ReadSpidevLimit(string path = "/sys/module/spidev/parameters/bufsiz")
         {
             // The kernel rounds a transfer up to its DMA alignment, 128 bytes on arm64, before it compares with bufsiz.
             const int Alignment = 128;

@@ -39,7 +39,7 @@ public sealed unsafe class SpidevFlashBus : IFlashBus
             throw new PlatformNotSupportedException("spidev exists only on Linux.");
         }
 
-        int bufferSize = SpiDeviceBus.ReadSpidevLimit("/sys/module/spidev/parameters/bufsiz");
+        int bufferSize = SpiDeviceBus.ReadSpidevLimit();
         ReadLimit = bufferSize - Alignment;
         WriteLimit = bufferSize - (2 * Alignment);
         if (WriteLimit <= 0)
