@@ -104,6 +104,28 @@ public class StatusRegisterTests
         Assert.True(rig.Die.IsFourByteMode);
     }
 
+    [Theory]
+    [InlineData(0x00, 0x60, 0b0000, false, false)]
+    [InlineData(0x08, 0xE0, 0b0010, false, true)]
+    [InlineData(0x30, 0x62, 0b1100, true, false)]
+    public void Locks_and_pin_settings_read_from_their_own_bits(byte second, byte third, int locks, bool adp, bool holdResets)
+    {
+        using var rig = new Rig("W25Q256FV");
+        rig.Die.PresetStatusRegisters(0, second, third);
+        StatusRegister3 status = rig.Flash.ReadStatusRegister3();
+        Assert.Equal((locks, adp, holdResets), (rig.Flash.ReadStatusRegister2().SecurityLocks, status.FourByteAtPowerUp, status.HoldPinResets));
+    }
+
+    [Fact]
+    public void WEL_shows_as_write_enabled()
+    {
+        using var rig = new Rig("W25Q80JV");
+        Assert.False(rig.Flash.ReadStatusRegister1().IsWriteEnabled);
+        rig.Raw("06");
+        Assert.True(rig.Flash.ReadStatusRegister1().IsWriteEnabled);
+        rig.Raw("04");
+    }
+
     [Fact]
     public void Each_die_has_its_own_registers()
     {
