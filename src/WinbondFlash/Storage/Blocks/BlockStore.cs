@@ -32,6 +32,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The number of blocks, which count from 0.</summary>
         public int BlockCount => _index.BlockCount;
 
+        /// <summary>The call that made this instance formatted the region, so it began without any block.</summary>
+        internal bool BeganEmpty { get; private set; }
+
         /// <summary>
         /// Mounts the store in a region, or formats the region if it is blank. Anything else in it is left as it is.
         /// </summary>
@@ -285,6 +288,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             _engine.BeginEmpty();
             _mount.NoteFormatted();
+            BeganEmpty = true;
             return this;
         }
 
