@@ -222,30 +222,19 @@ public class WireAndSupplyTests
     }
 
     /// <summary>Tears the first erase behind a volume's table.</summary>
-    private sealed class DipInFirstErase(SimulatedMemory cells) : IFlashMemory
+    private sealed class DipInFirstErase(SimulatedMemory cells) : WrappedMemory(cells)
     {
         private bool _hasDipped;
 
-        public int Capacity => cells.Capacity;
-
-        public int PageSize => cells.PageSize;
-
-        public int SectorSize => cells.SectorSize;
-
-        public void Read(int address, byte[] buffer, int offset, int count) => cells.Read(address, buffer, offset, count);
-
-        public void Program(int address, byte[] data, int offset, int count) =>
-            cells.Program(address, data, offset, count);
-
-        public void Erase(int address, int length)
+        public override void Erase(int address, int length)
         {
             if (!_hasDipped && address >= FlashVolume.TableSize)
             {
                 _hasDipped = true;
-                cells.Faults.DipSupplyAt(1);
+                Faults.DipSupplyAt(1);
             }
 
-            cells.Erase(address, length);
+            base.Erase(address, length);
         }
     }
 }

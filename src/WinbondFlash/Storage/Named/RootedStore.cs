@@ -31,6 +31,9 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly StoreLayout _layout;
         private byte _serial;
 
+        // Just formatted, so the first look for a root need not ask for every block.
+        private bool _isKnownEmpty;
+
         // The root as it was read, for as long as one of its two blocks does not hold it.
         private byte[]? _unsettled;
 
@@ -38,6 +41,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             _layout = layout;
             _blocks = blocks;
+            _isKnownEmpty = blocks.BeganEmpty;
             blocks.RefuseRivals();
             IsReadOnly = readOnly;
             BlockSize = blocks.BlockSize;
@@ -142,6 +146,12 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Returns what follows the root's header, or null if the store is new and has no root yet.</summary>
         public byte[]? ReadRoot()
         {
+            if (_isKnownEmpty)
+            {
+                _isKnownEmpty = false;
+                return null;
+            }
+
             byte[]? first = ReadCopy(RootBlock);
             byte[]? second = ReadCopy(CopyBlock);
             byte[]? root = first ?? second;
@@ -181,7 +191,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             if (IsReadOnly)
             {
-                throw new InvalidOperationException("The region is mounted read-only.");
+                throw new InvalidOperationException("The store is mounted read-only.");
             }
 
             if (_unsettled != null)

@@ -17,9 +17,9 @@ namespace Iot.Device.WinbondFlash.Storage
         public const int MostRegionSize = 64 * KiB * KiB;
         public const int LeastSettingsBlockSize = 128;
         public const int LeastFilesBlockSize = 256;
+        public const int TableBlockSize = 1024;
 
         private const int KiB = 1024;
-        private const int TableBlockSize = 1024;
 
         // What a block store spends on each block and on the spare of a small region, and the step in which it can use
         // room.

@@ -30,18 +30,25 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private readonly IFlashMemory _memory;
         private readonly bool _readOnly;
+        private readonly int _origin;
         private readonly ArrayList _open = new ArrayList();
 
         // Null during a change: if that throws, only the flash knows what happened.
         private PartitionTable? _table;
 
-        // This instance has seen that all is blank from here on, so a first boot need not wait for an erase of it.
-        private int _blankFrom = int.MaxValue;
+        // This instance made the volume, and no partition has had the room from here on. What is blank there needs no
+        // erase.
+        private int _unusedFrom;
 
-        private FlashVolume(IFlashMemory memory, TableStore store, bool readOnly)
+        // That room has been read already, and all of it is blank.
+        private bool _isUnusedBlank;
+
+        private FlashVolume(IFlashMemory memory, TableStore store, bool readOnly, bool isFirst = false)
         {
+            _unusedFrom = isFirst ? TableSize : int.MaxValue;
             _memory = readOnly ? new ReadOnlyFlash(memory) : memory;
             _readOnly = readOnly;
+            _origin = Addresses.OriginOf(memory);
             _table = store.Table;
             Capacity = _table.Capacity;
             if (Capacity > memory.Capacity)
@@ -66,36 +73,56 @@ namespace Iot.Device.WinbondFlash.Storage
         public int LargestFree
         {
             [MethodImpl(MethodImplOptions.Synchronized)]
-            get => Table.IsFull ? 0 : Table.LargestRoom(Origin);
+            get => Table.IsFull ? 0 : Table.LargestRoom(_origin);
         }
 
         private PartitionTable Table => _table ??= TableStore.Mount(_memory, _readOnly).Table;
 
-        private int Origin => _memory is FlashPartition partition ? partition.RootStart : 0;
-
-        /// <summary>Mounts the volume in a memory, or makes one if the memory is blank to its end.</summary>
+        /// <summary>
+        /// Mounts the volume in a memory, or makes one if it holds none. <b>Any other data is then given up:</b> the
+        /// first 32 KiB at once, and the room of each partition when that is made. Call it at every start.
+        /// </summary>
+        /// <remarks>
+        /// It never formats a volume, and erases nothing before it has seen that reads work. After a power cut in the
+        /// formatting, the next call finishes it.
+        /// </remarks>
         /// <param name="memory">
         /// A whole chip, or a <see cref="FlashPartition"/> of one, such as the room behind a boot image.
         /// </param>
-        /// <exception cref="StorageException">The memory holds something else, which is left as it is.</exception>
+        /// <exception cref="StorageException">
+        /// The memory holds a volume that is damaged, newer or larger, or that starts at a later multiple of 64 KiB. Or
+        /// it reads as nothing but zeros, as any volume does over a data line that is stuck low.
+        /// </exception>
+        /// <exception cref="FlashException">The memory does not read reliably.</exception>
+        public static FlashVolume OpenOrFormat(IFlashMemory memory)
+        {
+            var opener = new VolumeOpener(memory, readOnly: false);
+            return opener.OpenOrFormat() is TableStore store
+                ? new FlashVolume(memory, store, readOnly: false, isFirst: opener.HasFormatted)
+                : Open(memory);
+        }
+
+        /// <summary>
+        /// Mounts the volume in a memory, or makes one if the memory is blank to its end. To be sure of that, it reads
+        /// all of it twice.
+        /// </summary>
+        /// <param name="memory">
+        /// A whole chip, or a <see cref="FlashPartition"/> of one, such as the room behind a boot image.
+        /// </param>
+        /// <exception cref="StorageException">
+        /// The memory holds something else, which is left as it is. The message says what, and where.
+        /// </exception>
         public static FlashVolume Open(IFlashMemory memory)
         {
-            try
-            {
-                return Mount(memory);
-            }
-            catch (StorageException e) when (e.Error == StorageError.Blank)
-            {
-                TableStore store = TableStore.FormatBlank(memory);
-                return new FlashVolume(
-                    memory, store, readOnly: false)
-                { _blankFrom = store.IsNew ? TableSize : int.MaxValue };
-            }
+            var opener = new VolumeOpener(memory, readOnly: false);
+            TableStore store = opener.Open();
+            return new FlashVolume(memory, store, readOnly: false, isFirst: opener.HasFormatted) { _isUnusedBlank = true };
         }
 
         /// <summary>
         /// Makes a volume without partitions, whatever the memory holds. A power cut leaves the old volume or the new
-        /// one. The old bytes stay on the chip until a new partition takes their place.
+        /// one. The old bytes stay on the chip until a new partition takes their place. This is for a factory reset;
+        /// a program's start calls <see cref="OpenOrFormat"/>.
         /// </summary>
         public static FlashVolume Format(IFlashMemory memory) =>
             new FlashVolume(memory, TableStore.Format(memory), readOnly: false);
@@ -104,20 +131,12 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <param name="memory">The memory that was formatted.</param>
         /// <param name="readOnly">Never program or erase, also in the partitions.</param>
         /// <exception cref="StorageException">The memory holds no volume that this version can read.</exception>
-        public static FlashVolume Mount(IFlashMemory memory, bool readOnly = false)
-        {
-            try
-            {
-                return new FlashVolume(memory, TableStore.Mount(memory, readOnly), readOnly);
-            }
-            catch (StorageException e) when (e.Error == StorageError.Blank)
-            {
-                throw TableStore.IsBlankBehind(memory) ? VolumeErrors.Blank() : VolumeErrors.Foreign("foreign data");
-            }
-        }
+        public static FlashVolume Mount(IFlashMemory memory, bool readOnly = false) =>
+            new FlashVolume(memory, new VolumeOpener(memory, readOnly).TryMount() ?? throw VolumeErrors.Blank(), readOnly);
 
         /// <summary>
-        /// Tells whether a memory begins with a volume. It reads no more than the table, and writes nothing.
+        /// Tells whether a memory begins with a volume. It reads no more than the table, and writes nothing. A loose
+        /// wire gives false too, so leave the decision to format to <see cref="OpenOrFormat"/>.
         /// </summary>
         /// <exception cref="StorageException">
         /// It begins with something of this library's that is damaged, or of a newer format.
@@ -212,13 +231,20 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             RequireMatch(info, kind, size);
             var partition = new MountedPartition(_memory, info);
-            if (_readOnly)
+            try
             {
-                partition.MountReadOnly();
+                if (_readOnly)
+                {
+                    partition.MountReadOnly();
+                }
+                else
+                {
+                    partition.Open();
+                }
             }
-            else
+            catch (StorageException e) when (e.Error != StorageError.WornOut)
             {
-                partition.Open();
+                throw VolumeErrors.OfPartition(e.Error, info, _origin + info.Start);
             }
 
             return partition;
@@ -236,6 +262,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             info = new PartitionInfo(name, kind, FindRoom(size), size);
+            TableMarks.EndFormatIfBegun(_memory);
             MountedPartition open = Prepare(info);
             _table = null;
             store.Table.Add(info);
@@ -260,18 +287,22 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private int FindRoom(int size)
         {
-            int start = Table.IsFull ? throw VolumeErrors.TooMany() : Table.FindRoom(size, Origin);
+            int start = Table.IsFull ? throw VolumeErrors.TooMany() : Table.FindRoom(size, _origin);
             return start != PartitionTable.None ? start : throw VolumeErrors.NoRoom(size, Capacity, LargestFree);
         }
 
         private MountedPartition Prepare(PartitionInfo info)
         {
             var partition = new MountedPartition(_memory, info);
-            bool isBlank = info.Start >= _blankFrom;
-            _blankFrom = info.End > _blankFrom ? info.End : _blankFrom;
-            if (!isBlank)
+            bool isUnused = info.Start >= _unusedFrom;
+            _unusedFrom = Numbers.Max(_unusedFrom, info.End);
+            if (!isUnused)
             {
                 PartitionEraser.Wipe(partition.Region);
+            }
+            else if (!_isUnusedBlank)
+            {
+                PartitionEraser.WipeData(partition.Region, new WireCheck(_memory));
             }
 
             if (info.Kind == PartitionKind.Raw)

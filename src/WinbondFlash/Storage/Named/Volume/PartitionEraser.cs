@@ -4,6 +4,7 @@ namespace Iot.Device.WinbondFlash.Storage
     internal static class PartitionEraser
     {
         private const int MostErasesAgain = 2;
+        private const int Step = 64 * 1024;
 
         /// <summary>
         /// Erases used room twice. A dip of the supply can end an erase without a sign, and leave cells that read as
@@ -15,10 +16,39 @@ namespace Iot.Device.WinbondFlash.Storage
             Erase(partition);
         }
 
+        /// <summary>
+        /// Wipes only the blocks that hold data. This is for room that no volume has begun to erase, as an erase that
+        /// was cut can read as blank.
+        /// </summary>
+        public static void WipeData(IFlashMemory partition, WireCheck wire)
+        {
+            for (int address = 0; address < partition.Capacity; address += Step)
+            {
+                var block = new FlashPartition(partition, address, Numbers.Min(partition.Capacity - address, Step));
+                if (!IsBlank(block) || !wire.Passes() || !IsBlank(block))
+                {
+                    Wipe(block);
+                }
+            }
+        }
+
+        /// <summary>Erases, and leaves worn cells for the store or the caller's own check to find.</summary>
+        public static void Erase(IFlashMemory memory, int address, int length)
+        {
+            try
+            {
+                memory.Erase(address, length);
+            }
+            catch (FlashVerifyException)
+            {
+                // The rest must be erased all the same.
+            }
+        }
+
         /// <summary>Erases a raw partition again if it is not blank. A store deals with worn cells for itself.</summary>
         public static void MakeSure(IFlashMemory partition)
         {
-            for (int erases = 0; !BlankCheck.IsBlank(partition, 0, partition.Capacity); erases++)
+            for (int erases = 0; !IsBlank(partition); erases++)
             {
                 if (erases == MostErasesAgain)
                 {
@@ -29,20 +59,14 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
+        private static bool IsBlank(IFlashMemory memory) =>
+            Addresses.FindData(memory, 0, memory.Capacity) == Addresses.None;
+
         private static void Erase(IFlashMemory partition)
         {
-            const int Step = 64 * 1024;
             for (int address = 0; address < partition.Capacity; address += Step)
             {
-                try
-                {
-                    int rest = partition.Capacity - address;
-                    partition.Erase(address, rest < Step ? rest : Step);
-                }
-                catch (FlashVerifyException)
-                {
-                    // The rest must be erased all the same.
-                }
+                Erase(partition, address, Numbers.Min(partition.Capacity - address, Step));
             }
         }
     }

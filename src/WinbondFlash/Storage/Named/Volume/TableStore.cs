@@ -35,35 +35,18 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 return new TableStore(RootedStore.Mount(RegionOf(memory), StoreLayout.ForTable(), readOnly), memory);
             }
-            catch (StorageException e) when (e.Error == StorageError.OtherGeometry)
+            catch (StorageException e) when (e.Error != StorageError.WornOut)
             {
-                // A table has one size and one place, so this is a part of something larger.
-                throw VolumeErrors.Foreign("a store or a log");
+                throw VolumeErrors.OfTable(e.Error, Addresses.OriginOf(memory));
             }
         }
 
-        /// <summary>
-        /// Makes the table of a memory that has read as blank, and gives it up if a second reading differs.
-        /// </summary>
-        public static TableStore FormatBlank(IFlashMemory memory)
-        {
-            // A loose wire reads as blank too. Only once the table has read back is the wire known to be good.
-            var store = new TableStore(RootedStore.Open(RegionOf(memory), StoreLayout.ForTable()), memory);
-            if (store.IsNew && !IsBlankBehind(memory))
-            {
-                memory.Erase(0, FlashVolume.TableSize);
-                throw VolumeErrors.Foreign("foreign data");
-            }
-
-            return store;
-        }
+        /// <summary>Makes the table where its own bytes are blank, and mounts it otherwise.</summary>
+        public static TableStore Open(IFlashMemory memory) =>
+            new TableStore(RootedStore.Open(RegionOf(memory), StoreLayout.ForTable()), memory);
 
         public static TableStore Format(IFlashMemory memory) =>
             new TableStore(RootedStore.Format(RegionOf(memory), StoreLayout.ForTable()), memory);
-
-        /// <summary>Reads all that lies behind the table, once.</summary>
-        public static bool IsBlankBehind(IFlashMemory memory) =>
-            BlankCheck.IsBlank(memory, FlashVolume.TableSize, memory.Capacity - FlashVolume.TableSize);
 
         /// <summary>Makes sure that no copy of an older table is left, before room that it gave away is used.</summary>
         public void Settle() => _store.Settle();

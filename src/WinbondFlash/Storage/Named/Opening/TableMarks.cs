@@ -1,0 +1,68 @@
+namespace Iot.Device.WinbondFlash.Storage
+{
+    /// <summary>
+    /// Parts of the magic, programmed where a header of the table has it. They harm no volume, seen or unseen, as every
+    /// header begins with those bits, and a block store takes them for blank.
+    /// </summary>
+    internal static class TableMarks
+    {
+        /// <summary>The segment that shows whether a first format has begun.</summary>
+        public const int FormatSegment = HeaderSample.TableSegments - 1;
+
+        private const byte Erased = Addresses.Erased;
+
+        /// <summary>Gives a blank table a 0 bit to read back, and returns its address.</summary>
+        public static int WriteProbe(IFlashMemory memory, int segment)
+        {
+            // Only a byte that reads as blank gains by it.
+            int address = AddressOf(segment);
+            if (Addresses.Read(memory, address, 1)[0] == Erased)
+            {
+                Program(memory, segment, new[] { (byte)'W' });
+            }
+
+            return address;
+        }
+
+        /// <summary>
+        /// Notes that the memory was found to hold no volume. What a cut format leaves could otherwise not be told from
+        /// a young table that has lost its only header.
+        /// </summary>
+        public static void BeginFormat(IFlashMemory memory) => Program(memory, FormatSegment, Begun());
+
+        public static bool IsFormatBegun(IFlashMemory memory) =>
+            Bytes.AreEqual(Addresses.Read(memory, AddressOf(FormatSegment), HeaderSample.MagicSize), Begun());
+
+        /// <summary>Completes the magic, which from then on is one more sign of a volume.</summary>
+        public static void EndFormat(IFlashMemory memory) => Program(memory, FormatSegment, HeaderSample.Magic());
+
+        /// <summary>For a format that was cut just before its end.</summary>
+        public static void EndFormatIfBegun(IFlashMemory memory)
+        {
+            if (IsFormatBegun(memory))
+            {
+                EndFormat(memory);
+            }
+        }
+
+        private static byte[] Begun() => new[] { (byte)'W', Erased, Erased, (byte)'S' };
+
+        private static int AddressOf(int segment) => (segment * HeaderSample.TableSegmentSize) + HeaderSample.FirstCopy;
+
+        private static void Program(IFlashMemory memory, int segment, byte[] mark)
+        {
+            // The second time is for a program that a dip of the supply tore.
+            for (int attempt = 0; attempt < 2; attempt++)
+            {
+                try
+                {
+                    memory.Program(AddressOf(segment), mark, 0, mark.Length);
+                }
+                catch (FlashVerifyException)
+                {
+                    // Bad reads fail the wire's check, and the table's store does without a worn segment.
+                }
+            }
+        }
+    }
+}
