@@ -1,3 +1,4 @@
+using System.Device.Gpio;
 using System.Device.Spi;
 using Iot.Device.WinbondFlash;
 
@@ -77,6 +78,14 @@ public sealed class SpiDeviceBusTests : IDisposable
         typeof(SpiConnectionSettings).GetProperty(setting).SetValue(_device.ConnectionSettings, value);
 
         Assert.Contains($"set {setting} ", Assert.Throws<ArgumentException>(() => new SpiDeviceBus(_device)).Message);
+    }
+
+    [Fact]
+    public void An_active_high_chip_select_is_refused()
+    {
+        _device.ConnectionSettings.ChipSelectLineActiveState = PinValue.High;
+
+        Assert.Contains("set ChipSelectLineActiveState to Low", Assert.Throws<ArgumentException>(() => new SpiDeviceBus(_device)).Message);
     }
 
     [SkippableFact]

@@ -47,7 +47,9 @@ namespace Iot.Device.WinbondFlash
 
         /// <summary>Takes over <paramref name="device"/>, and disposes it with the bus.</summary>
         /// <param name="device">
-        /// A device in mode 0 or 3, with 8-bit words, most significant bit first, that drives /CS.
+        /// A device in mode 0 or 3, with 8-bit words, most significant bit first, that drives /CS low to select the chip.
+        /// On an ESP32 the first device that is created on a bus sets the clock and mode of all, whatever their
+        /// settings say.
         /// </param>
         /// <param name="transferLimit">
         /// The most bytes in one call, from 16 up (to 16,384 on nanoFramework). 0 means spidev's <c>bufsiz</c> for
@@ -64,6 +66,7 @@ namespace Iot.Device.WinbondFlash
             Require(settings.DataFlow == DataFlow.MsbFirst, "DataFlow to MsbFirst");
             Require(settings.DataBitLength == 8, "DataBitLength to 8");
             Require(settings.ClockFrequency > 0, "ClockFrequency above 0");
+            Require((int)settings.ChipSelectLineActiveState == 0, "ChipSelectLineActiveState to Low");
 #if NANOFRAMEWORK_1_0
             Require(settings.Configuration == SpiBusConfiguration.FullDuplex, "Configuration to FullDuplex");
             Require(settings.ChipSelectLine >= 0, "ChipSelectLine to the /CS pin");

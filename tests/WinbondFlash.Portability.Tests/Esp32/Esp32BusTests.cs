@@ -92,6 +92,15 @@ public class Esp32BusTests
         Assert.Contains($"set {setting} ", Assert.Throws<ArgumentException>(() => new SpiDeviceBus(device)).Message);
     }
 
+    [Fact]
+    public void An_active_high_chip_select_is_refused_on_a_board()
+    {
+        var device = new SpiDevice(_chip.CreateSpiDevice());
+        device.ConnectionSettings.ChipSelectLineActiveState = System.Device.Gpio.PinValue.High;
+
+        Assert.Contains("set ChipSelectLineActiveState to Low", Assert.Throws<ArgumentException>(() => new SpiDeviceBus(device)).Message);
+    }
+
     private static byte[] RandomBytes(int count)
     {
         byte[] bytes = new byte[count];

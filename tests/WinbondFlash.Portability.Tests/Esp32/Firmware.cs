@@ -82,6 +82,8 @@ namespace Iot.Device.WinbondFlash
     {
         public int ChipSelectLine { get; set; } = 5;
 
+        public System.Device.Gpio.PinValue ChipSelectLineActiveState { get; set; }
+
         public int ClockFrequency { get; set; }
 
         public int DataBitLength { get; set; } = 8;

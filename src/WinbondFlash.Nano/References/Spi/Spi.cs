@@ -24,6 +24,8 @@ namespace System.Device.Spi
 
         public extern int ChipSelectLine { get; }
 
+        public extern Gpio.PinValue ChipSelectLineActiveState { get; }
+
         public extern int ClockFrequency { get; set; }
 
         public extern int DataBitLength { get; }
