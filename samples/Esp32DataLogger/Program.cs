@@ -1,5 +1,5 @@
 using System;
-using System.Device.Spi;
+using System.Threading;
 using Iot.Device.WinbondFlash;
 using Iot.Device.WinbondFlash.Storage;
 using nanoFramework.Hardware.Esp32;
@@ -13,23 +13,18 @@ namespace Esp32DataLogger
     /// </summary>
     public static class Program
     {
-        // GPIO 6 to 11 belong to the module's own flash. /CS needs a pull-up, because the pin floats in deep sleep.
-        private const int ClockPin = 18;
-        private const int MosiPin = 23;
-        private const int MisoPin = 19;
-        private const int ChipSelectPin = 5;
-
         private const int VolumeSize = 512 * 1024;
         private const int SettingsSize = 32 * 1024;
         private const int LogSize = 448 * 1024;
         private const int DefaultIntervalSeconds = 60;
+        private const int ColdStartSeconds = 30;
 
         public static void Main()
         {
             int seconds = DefaultIntervalSeconds;
             try
             {
-                using SpiFlash flash = SpiFlash.Detect(OpenSpi());
+                using SpiFlash flash = SpiFlash.Detect(Wiring.OpenSpi());
                 seconds = Work(flash);
                 if (flash.Supports(FlashFeatures.PowerDown))
                 {
@@ -43,16 +38,15 @@ namespace Esp32DataLogger
                 Console.WriteLine("Nothing more is logged this time: " + e.Message);
             }
 
+            if (Sleep.GetWakeupCause() != Sleep.WakeupCause.Timer)
+            {
+                // A sleeping board answers no tool, and a wake-up is over too soon to catch.
+                Console.WriteLine($"Staying awake for {ColdStartSeconds} s, so that a new program can be deployed.");
+                Thread.Sleep(ColdStartSeconds * 1000);
+            }
+
             Sleep.EnableWakeupByTimer(TimeSpan.FromSeconds(seconds));
             Sleep.StartDeepSleep();
-        }
-
-        private static SpiDevice OpenSpi()
-        {
-            Configuration.SetPinFunction(ClockPin, DeviceFunction.SPI1_CLOCK);
-            Configuration.SetPinFunction(MosiPin, DeviceFunction.SPI1_MOSI);
-            Configuration.SetPinFunction(MisoPin, DeviceFunction.SPI1_MISO);
-            return SpiDevice.Create(new SpiConnectionSettings(1, ChipSelectPin) { ClockFrequency = 10_000_000 });
         }
 
         /// <summary>Does one wake-up's work, and returns the seconds until the next.</summary>

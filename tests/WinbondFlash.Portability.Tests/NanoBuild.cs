@@ -29,6 +29,10 @@ internal static class NanoBuild
 
     public static string[] Sources(string assembly) => File.ReadAllLines(PathOf(assembly) + ".sources");
 
+    /// <summary>The versions of the packages that the assembly's project names, by ID.</summary>
+    public static Dictionary<string, string> Packages(string assembly) =>
+        File.ReadAllLines(PathOf(assembly) + ".packages").Select(line => line.Split(' ')).ToDictionary(words => words[0], words => words[1]);
+
     private static string PathOf(string assembly) => Path.Combine(s_folder, assembly + ".dll");
 
     private static ModuleDefinition ReadFile(string path) =>

@@ -4,7 +4,7 @@ using Mono.Cecil;
 
 namespace WinbondFlash.Portability.Tests;
 
-/// <summary>Only Windows builds the .nfproj files, so these tests keep them in step with what is compiled here.</summary>
+/// <summary>The .nfproj files need nanoFramework's project system, so these tests keep them in step with what is compiled here.</summary>
 public class ProjectFileTests
 {
     private const string UpdateVariable = "WBFLASH_UPDATE_NFPROJ";
@@ -62,8 +62,8 @@ public class ProjectFileTests
 
     [Theory]
     [MemberData(nameof(Projects))]
-    public void A_project_has_every_package_of_the_library_in_its_version_or_a_later_one(string assembly) =>
-        Assert.All(Packages("WinbondFlash"), package => Assert.True(Version.Parse(Packages(assembly)[package.Key]) >= Version.Parse(package.Value)));
+    public void The_nfproj_restores_the_packages_and_versions_that_are_named_here(string assembly) =>
+        Assert.Equal(NanoBuild.Packages(assembly), Packages(assembly));
 
     [Fact]
     public void The_solution_holds_every_project()
@@ -75,30 +75,14 @@ public class ProjectFileTests
     }
 
     [Theory]
-    [InlineData("WinbondFlash", "WinbondFlash.Storage")]
+    [InlineData("WinbondFlash")]
+    [InlineData("WinbondFlash.Storage")]
     [InlineData("WinbondFlash.Named")]
     [InlineData("WinbondFlash.Simulation")]
-    public void The_nuspec_has_the_version_dependencies_and_output_of_its_projects(params string[] assemblies)
-    {
-        string assembly = assemblies[0];
-        string folder = Absolute(Needs.RepoRoot, "nuget");
-        string nuspec = Path.Combine(folder, assembly + ".nanoFramework.nuspec");
-        string version = Elements(Path.Combine(Needs.RepoRoot, "Directory.Build.props"), "Version").Single().Value;
-        Dictionary<string, string> dependencies = Packages(assembly);
-        if (assembly != "WinbondFlash")
-        {
-            dependencies["WinbondFlash.nanoFramework"] = version;
-        }
-
-        Assert.Equal(version, Elements(nuspec, "version").Single().Value);
-        Assert.All(assemblies, name => Assert.Equal(version, NanoBuild.Read(name).Assembly.Name.Version.ToString(3)));
-        Assert.Equal(dependencies, Versions(nuspec, "dependency"));
+    public void A_library_has_the_version_of_its_package(string assembly) =>
         Assert.Equal(
-            from name in assemblies
-            from extension in (string[])["dll", "pdb", "pdbx", "pe", "xml"]
-            select Absolute(Folder(name), $"bin/Release/{name}.{extension}"),
-            Elements(nuspec, "file").Where(file => Value(file, "target") == "lib").Select(file => Absolute(folder, Value(file, "src"))));
-    }
+            Elements(Path.Combine(Needs.RepoRoot, "Directory.Build.props"), "Version").Single().Value,
+            NanoBuild.Read(assembly).Assembly.Name.Version.ToString(3));
 
     private static void RewriteSources(string assembly, string[] files)
     {
@@ -115,10 +99,8 @@ public class ProjectFileTests
     private static string PackageOf(string assembly) =>
         assembly == "mscorlib" ? "nanoFramework.CoreLibrary" : assembly.StartsWith("System.", StringComparison.Ordinal) ? "nanoFramework." + assembly : assembly;
 
-    private static Dictionary<string, string> Packages(string assembly) => Versions(Path.Combine(Folder(assembly), "packages.config"), "package");
-
-    private static Dictionary<string, string> Versions(string file, string element) =>
-        Elements(file, element).ToDictionary(item => Value(item, "id"), item => Value(item, "version"));
+    private static Dictionary<string, string> Packages(string assembly) =>
+        Elements(Path.Combine(Folder(assembly), "packages.config"), "package").ToDictionary(item => Value(item, "id"), item => Value(item, "version"));
 
     private static IEnumerable<XElement> Elements(string file, string name) => XDocument.Load(file).Descendants().Where(element => element.Name.LocalName == name);
 

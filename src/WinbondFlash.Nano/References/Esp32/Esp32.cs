@@ -1,5 +1,3 @@
-[assembly: System.Reflection.AssemblyVersion("1.6.42.0")]
-
 namespace nanoFramework.Hardware.Esp32
 {
     public enum DeviceFunction
@@ -21,6 +19,13 @@ namespace nanoFramework.Hardware.Esp32
 
     public class Sleep
     {
+        public enum WakeupCause
+        {
+            Timer = 4,
+        }
+
+        public static extern WakeupCause GetWakeupCause();
+
         public static extern EspNativeError EnableWakeupByTimer(System.TimeSpan time);
 
         public static extern void StartDeepSleep();

@@ -1,5 +1,3 @@
-[assembly: System.Reflection.AssemblyVersion("1.1.62.0")]
-
 namespace System.Device.Gpio
 {
     public enum PinMode

@@ -1,5 +1,3 @@
-[assembly: System.Reflection.AssemblyVersion("1.0.40.0")]
-
 namespace System.IO.Hashing
 {
     public class Crc32

@@ -1,5 +1,3 @@
-[assembly: System.Reflection.AssemblyVersion("1.7.11.0")]
-
 namespace System
 {
     public static class Environment
@@ -10,6 +8,11 @@ namespace System
 
 namespace nanoFramework.Runtime.Native
 {
+    public static class SystemInfo
+    {
+        public static extern string TargetName { get; }
+    }
+
     public static class GC
     {
         public static extern uint Run(bool compactHeap);

@@ -1,5 +1,3 @@
-[assembly: System.Reflection.AssemblyVersion("1.3.89.0")]
-
 namespace System.Device.Spi
 {
     public enum SpiMode

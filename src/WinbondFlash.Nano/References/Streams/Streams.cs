@@ -1,5 +1,3 @@
-[assembly: System.Reflection.AssemblyVersion("1.1.96.0")]
-
 namespace System.IO
 {
     public enum SeekOrigin

@@ -1,5 +1,3 @@
-[assembly: System.Reflection.AssemblyVersion("3.0.77.0")]
-
 namespace nanoFramework.TestFramework
 {
     public class TestClassAttribute : System.Attribute

@@ -1,5 +1,3 @@
-[assembly: System.Reflection.AssemblyVersion("1.3.42.0")]
-
 namespace System.Text
 {
     public abstract class Encoding
