@@ -8,14 +8,12 @@ namespace Esp32DataLogger
 {
     /// <summary>
     /// A battery logger: it wakes, counts the boot, logs one reading and goes into deep sleep, which ends in a fresh
-    /// start. The power may fail at any point. It takes the chip's first 512 KiB, and refuses them if they hold other
-    /// data.
+    /// start. The power may fail at any point. On a chip that holds no volume, its first start erases whatever is in
+    /// the first 512 KiB.
     /// </summary>
     public static class Program
     {
-        private const int VolumeSize = 512 * 1024;
-        private const int SettingsSize = 32 * 1024;
-        private const int LogSize = 448 * 1024;
+        private const int LogSize = 384 * 1024;
         private const int DefaultIntervalSeconds = 60;
         private const int ColdStartSeconds = 30;
 
@@ -52,15 +50,13 @@ namespace Esp32DataLogger
         /// <summary>Does one wake-up's work, and returns the seconds until the next.</summary>
         private static int Work(SpiFlash flash)
         {
-            // Pass the chip itself to use all of it. The first Open then takes longer, as it reads all to see that it
-            // is blank.
-            FlashVolume volume = FlashVolume.Open(new FlashPartition(flash, 0, VolumeSize));
-            SettingsStore settings = volume.OpenSettings("settings", SettingsSize);
+            FlashVolume volume = FlashVolume.OpenOrFormat(flash);
+            SettingsStore settings = volume.OpenSettings();
             int seconds = settings.GetInt32("interval", DefaultIntervalSeconds);
             int boots = settings.GetInt32("boots", 0) + 1;
             settings.Set("boots", boots);
 
-            RecordLog log = volume.OpenLog("readings", LogSize);
+            RecordLog log = volume.OpenLog("logger", LogSize);
             byte[] record = new byte[sizeof(long) + sizeof(int)];
             BitConverter.GetBytes(DateTime.UtcNow.Ticks).CopyTo(record, 0);
             BitConverter.GetBytes(TakeReading()).CopyTo(record, sizeof(long));

@@ -43,6 +43,20 @@ namespace WinbondFlash.Nano.Tests
         }
 
         [TestMethod]
+        public void A_used_chip_is_named_by_Open_and_formatted_only_once_by_OpenOrFormat()
+        {
+            using var rig = new Rig("W25Q40CL");
+            var memory = new FlashPartition(rig.Flash, 0, 2 * Region);
+            rig.Load(0, new[] { (byte)'h', (byte)'s', (byte)'q', (byte)'s' });
+            rig.Load(Region, Bytes.Pattern(16, 1));
+
+            Assert.Contains("SquashFS at 0x000000", Rig.MessageOf(typeof(StorageException), () => FlashVolume.Open(memory)));
+            FlashVolume.OpenOrFormat(memory).OpenSettings("settings", Region).Set("starts", 1);
+
+            Assert.AreEqual(1, FlashVolume.OpenOrFormat(memory).OpenSettings("settings", Region).GetInt32("starts"));
+        }
+
+        [TestMethod]
         public void Bad_calls_get_their_errors()
         {
             var volume = FlashVolume.Open(new SimulatedMemory(2 * Region));
