@@ -84,7 +84,8 @@ public class FirstStartTests(ITestOutputHelper output)
         Assert.Contains("store or log at 0x000000", Refusal(() => FlashVolume.Open(memory)));
 
         memory.Poke(0, new byte[256 * KiB], 0, 256 * KiB);
-        Assert.Contains("stuck low", Refusal(() => FlashVolume.OpenOrFormat(memory)));
+        Assert.Contains("stuck low", Refusal(() => FlashVolume.Open(memory)));
+        Assert.Contains("stuck low", Assert.Throws<FlashException>(() => FlashVolume.OpenOrFormat(memory)).Message);
     }
 
     private static string Refusal(Action open)

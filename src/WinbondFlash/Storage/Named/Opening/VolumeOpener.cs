@@ -38,10 +38,14 @@ namespace Iot.Device.WinbondFlash.Storage
                 return store;
             }
 
-            throw readsWork
-                ? VolumeTraces.FindRefusal(_memory, first == StorageError.Damaged ? first : second)
-                    ?? VolumeErrors.Foreign(FlashContents.At(_memory, data))
-                : WireFault();
+            if (!readsWork)
+            {
+                // Callers of Open and Mount know a zeroed chip as foreign data.
+                throw _wire.SawOnlyZeros ? new StorageException(StorageError.Foreign, WireFault().Message) : WireFault();
+            }
+
+            throw VolumeTraces.FindRefusal(_memory, first == StorageError.Damaged ? first : second)
+                ?? VolumeErrors.Foreign(FlashContents.At(_memory, data));
         }
 
         /// <summary>Mounts the table, or makes it if all of the memory is blank.</summary>

@@ -90,10 +90,12 @@ namespace Iot.Device.WinbondFlash.Storage
         /// A whole chip, or a <see cref="FlashPartition"/> of one, such as the room behind a boot image.
         /// </param>
         /// <exception cref="StorageException">
-        /// The memory holds a volume that is damaged, newer or larger, or that starts at a later multiple of 64 KiB. Or
-        /// it reads as nothing but zeros, as any volume does over a data line that is stuck low.
+        /// The memory holds a volume that is damaged, newer or larger, or that starts at a later multiple of 64 KiB.
         /// </exception>
-        /// <exception cref="FlashException">The memory does not read reliably.</exception>
+        /// <exception cref="FlashException">
+        /// The memory does not read reliably. That includes nothing but zeros, which is how any volume reads over a
+        /// data line that is stuck low.
+        /// </exception>
         public static FlashVolume OpenOrFormat(IFlashMemory memory)
         {
             var opener = new VolumeOpener(memory, readOnly: false);

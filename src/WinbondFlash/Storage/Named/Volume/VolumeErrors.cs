@@ -61,8 +61,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 error, Check.Text("The partition \"{0}\" at {1} {2}", info.Name, Check.Hex(address), fault));
         }
 
-        public static StorageException OnlyZeros(int address) => new StorageException(
-            StorageError.Foreign,
+        public static FlashException OnlyZeros(int address) => new FlashException(
             "The memory holds zeros at " + Check.Hex(address) + " and wherever else it was read, or its data line is "
             + "stuck low. Check the wiring. If it is sound, erase the memory once, such as with 'wbflash erase'.");
 
