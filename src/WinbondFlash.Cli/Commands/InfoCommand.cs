@@ -5,7 +5,7 @@ namespace WinbondFlash.Cli;
 /// <summary>'info'.</summary>
 internal static class InfoCommand
 {
-    public static Verb Info { get; } = new("info", "Identify the chip, and show its registers, protection and partitions.")
+    public static Verb Info { get; } = new("info", "Identify the chip, and show its registers, protection and contents.")
     {
         Takes = [RangeArguments.Volume, Parameter.Json],
         Examples = ["info --device spi:0.0", "info --json --device sim:W25Q64BV"],
@@ -31,6 +31,13 @@ internal static class InfoCommand
         string[] warnings = ChipWarnings.Of(flash);
         Array.ForEach(warnings, call.Terminal.Tell);
         ChipVolume[] volumes = ChipVolume.FindAll(flash, RangeArguments.VolumeStart(call), flash.Capacity);
+        int firstVolume = volumes.Select(volume => volume.Range.Start).Append(flash.Capacity).Min();
+        Occupancy? occupancy = firstVolume > 0 ? Occupancy.Before(flash, firstVolume) : null;
+        if (occupancy?.Fault is { } fault)
+        {
+            call.Terminal.Tell(fault);
+        }
+
         if (call.Flag(Parameter.Json))
         {
             call.Terminal.Print(new JsonObject
@@ -45,12 +52,18 @@ internal static class InfoCommand
                 ["registers"] = StatusCommands.ToJson(flash),
                 ["protection"] = ProtectCommands.ToJson(flash),
                 ["volumes"] = Json.Array(volumes, VolumeCommands.ToJson),
+                ["contents"] = occupancy?.ToJson(),
                 ["warnings"] = Json.Array(warnings, warning => warning),
             });
         }
         else
         {
             PrintChip(call.Terminal, flash);
+            if (occupancy is not null)
+            {
+                call.Terminal.Print("Holds", $"{occupancy}");
+            }
+
             foreach (ChipVolume volume in volumes)
             {
                 call.Terminal.Print("Volume", $"{volume.Range}");

@@ -189,7 +189,7 @@ internal sealed class RegionArguments(Invocation call, PartitionKind kind)
         catch (StorageException e) when (e.Error == StorageError.Foreign)
         {
             throw new FlashException(
-                $"There is no volume, and other data lies from {Numbers.Address(start)} on, so nothing was changed. "
+                $"There is no volume, but {StoreCommands.OtherData(room)}, so nothing was changed. "
                 + "'wbflash volume format' makes one, with --offset behind that data or with --force in its place.");
         }
 

@@ -64,18 +64,22 @@ internal static class StoreCommands
     /// What a format would destroy, in words, or null if the region is blank. <paramref name="mount"/> looks for
     /// <paramref name="own"/>.
     /// </summary>
-    public static string? Occupant(Action mount, string own)
+    public static string? Occupant(IFlashMemory region, Action<IFlashMemory> mount, string own)
     {
         try
         {
-            mount();
+            mount(region);
             return $"{own} already";
         }
         catch (StorageException e)
         {
-            return e.Error == StorageError.Blank ? null : "other data";
+            return e.Error == StorageError.Blank ? null : OtherData(region);
         }
     }
+
+    /// <summary>Names what a region that was refused holds, and where.</summary>
+    public static string OtherData(IFlashMemory region) =>
+        FlashContents.Find(region) is { } contents ? $"other data ({contents})" : "other data";
 
     private static RegionArguments Region(Invocation call) => new(call, PartitionKind.Raw);
 
@@ -93,7 +97,8 @@ internal static class StoreCommands
         return Region(call).Change(region =>
         {
             var range = new Extent(region.Start, region.Capacity);
-            if (!call.Flag(s_force) && Occupant(() => BlockStore.Mount(region, readOnly: true), "a store") is { } occupant)
+            if (!call.Flag(s_force)
+                && Occupant(region, memory => BlockStore.Mount(memory, readOnly: true), "a store") is { } occupant)
             {
                 throw Occupied(range, occupant);
             }

@@ -140,7 +140,8 @@ internal static class VolumeCommands
         ChipVolume.FindAll(memory, start: null, range.End).Any(volume => volume.Range.Overlaps(range))
             ? "a volume already"
             : StoreCommands.Occupant(
-                () => FlashVolume.Mount(new FlashPartition(memory, range.Start, range.Length), readOnly: true),
+                new FlashPartition(memory, range.Start, range.Length),
+                room => FlashVolume.Mount(room, readOnly: true),
                 "a volume");
 
     private static int Remove(Invocation call) => call.Report(RegionArguments.WithMemory(call, changes: true, memory =>
