@@ -47,4 +47,5 @@ problems.AddRange(chip.Violations);
 problems.ForEach(Console.Error.WriteLine);
 return problems.Count == 0 ? 0 : 1;
 
-static FlashVolume OpenVolume(SpiFlash flash) => FlashVolume.Open(new FlashPartition(flash, 16 * MiB, 8 * MiB));
+static FlashVolume OpenVolume(SpiFlash flash) =>
+    FlashVolume.OpenOrFormat(new FlashPartition(flash, 16 * MiB, 8 * MiB));

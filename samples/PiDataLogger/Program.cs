@@ -70,8 +70,8 @@ async Task RunSimulated(ParseResult options, CancellationToken stop)
 
 async Task Run(SpiFlash flash, Bme280 sensor, ParseResult options, CancellationToken stop)
 {
-    // Open formats a blank region, and refuses one that holds something else.
-    FlashVolume volume = FlashVolume.Open(new FlashPartition(flash, 0, VolumeSize));
+    // If the first 256 KiB hold no volume, this gives up what they hold. It never formats a volume.
+    FlashVolume volume = FlashVolume.OpenOrFormat(new FlashPartition(flash, 0, VolumeSize));
     SettingsStore settings = volume.OpenSettings("settings", SettingsSize);
     RecordLog log = volume.OpenLog("readings", LogSize);
     var forwarder = new Forwarder(log, settings, options.GetRequiredValue(to));

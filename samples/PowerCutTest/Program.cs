@@ -39,7 +39,7 @@ static bool Passes(string name, Action<SettingsStore, string> save)
     }
 }
 
-static SettingsStore OpenSettings(SimulatedMemory memory) => FlashVolume.Open(memory).OpenSettings();
+static SettingsStore OpenSettings(SimulatedMemory memory) => FlashVolume.OpenOrFormat(memory).OpenSettings();
 
 static string PasswordOf(string network) => $"key to {network}";
 

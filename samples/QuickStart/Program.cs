@@ -9,7 +9,8 @@ const int KiB = 1024;
 if (args is not ([] or ["--spi"]))
 {
     Console.Error.WriteLine("Usage: QuickStart [--spi]");
-    Console.Error.WriteLine("  --spi  Use the last 256 KiB of a real chip on SPI bus 0, CE0, in place of the simulator.");
+    Console.Error.WriteLine("  --spi  Use a real chip on SPI bus 0, CE0, in place of the simulator.");
+    Console.Error.WriteLine("         If it holds no volume, data in its first 384 KiB is erased.");
     return 2;
 }
 
@@ -28,7 +29,9 @@ try
     using (SpiFlash flash = Detect())
     {
         Console.WriteLine($"Found a {flash.Name} of {flash.Capacity / KiB} KiB, JEDEC ID {flash.JedecId:X6}.");
-        Boot(OpenVolume(flash));
+
+        // This gives up other data on the chip, and never formats a volume.
+        Boot(FlashVolume.OpenOrFormat(flash));
     }
 
     if (chip != null)
@@ -48,7 +51,7 @@ catch (Exception e) when (e is IOException or TimeoutException or NotSupportedEx
 static void Boot(FlashVolume volume)
 {
     SettingsStore settings = volume.OpenSettings();
-    FileStore files = volume.OpenFiles("files", 128 * KiB);
+    FileStore files = volume.OpenFiles("files", 256 * KiB);
     RecordLog log = volume.OpenLog("log", 32 * KiB);
 
     int boots = settings.GetInt32("boots", 0) + 1;
@@ -68,10 +71,6 @@ static void Boot(FlashVolume volume)
     Console.Write($"Boot number {boots}. The log ends with: {string.Join(", ", LastLines(log))}. ");
     Console.WriteLine(damage == 0 ? "Nothing is lost or damaged." : "SOMETHING IS DAMAGED.");
 }
-
-// Open makes a volume only where all is blank. Pass it the chip itself to use all of it.
-static FlashVolume OpenVolume(SpiFlash flash) =>
-    FlashVolume.Open(new FlashPartition(flash, flash.Capacity - (256 * KiB), 256 * KiB));
 
 static string Page(string word) => string.Concat(Enumerable.Repeat($"<p>{word}</p>\n", 500));
 
@@ -93,7 +92,7 @@ void CutThePower(SimulatedChip simulated)
     try
     {
         using SpiFlash flash = Detect();
-        FileStore files = OpenVolume(flash).OpenFiles("files", 128 * KiB);
+        FileStore files = FlashVolume.OpenOrFormat(flash).OpenFiles("files", 256 * KiB);
         simulated.Memory.Faults.CutPowerAt(20);
         files.WriteAllText("www/index.html", Page("Goodbye"));
     }
@@ -104,5 +103,5 @@ void CutThePower(SimulatedChip simulated)
 
     simulated.PowerCycle();
     using SpiFlash restarted = Detect();
-    Boot(OpenVolume(restarted));
+    Boot(FlashVolume.OpenOrFormat(restarted));
 }
