@@ -1,11 +1,16 @@
 using System.Diagnostics;
+using Iot.Device.WinbondFlash.Storage;
 
 namespace WinbondFlash.Interop.Tests;
 
 /// <summary>Runs the sample as a user does, with no hardware.</summary>
 public sealed class PiDataLoggerTests : IDisposable
 {
+    private const int ChipSize = 512 * 1024;
+
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("logger");
+
+    private string Image => Path.Combine(_folder.FullName, "logger-chip.bin");
 
     [Fact]
     public async Task Readings_wait_on_the_chip_through_a_restart_and_are_forwarded_once()
@@ -30,17 +35,26 @@ public sealed class PiDataLoggerTests : IDisposable
         Assert.All(rows[1..7], row => Assert.Equal(["25.08", "1006.53"], row[2..4]));
     }
 
-    [Theory]
-    [InlineData(100)]
-    [InlineData(512 * 1024)]
-    public async Task Other_data_is_refused_and_left_as_it_is(int size)
+    [Fact]
+    public async Task Other_data_is_given_up_only_in_the_room_of_the_volume()
     {
-        string image = Path.Combine(_folder.FullName, "logger-chip.bin");
-        File.WriteAllBytes(image, Frames.Noise(size));
-        (int exitCode, string errors) = await Run("--count", "1");
-        Assert.Equal(1, exitCode);
-        Assert.DoesNotContain("Exception", errors);
-        Assert.Equal(Frames.Noise(size), File.ReadAllBytes(image));
+        File.WriteAllBytes(Image, Frames.Noise(ChipSize));
+        Assert.Equal(0, (await Run("--count", "1")).ExitCode);
+        Assert.Equal(Frames.Noise(ChipSize)[(256 * 1024)..], File.ReadAllBytes(Image)[(256 * 1024)..]);
+    }
+
+    [Fact]
+    public Task A_file_that_is_no_image_of_the_chip_is_left_as_it_is() => IsRefused(Frames.Noise(100));
+
+    [Fact]
+    public Task The_log_that_the_sample_kept_without_a_volume_is_left_as_it_is()
+    {
+        var memory = new SimulatedMemory(ChipSize);
+        BlockStore.Open(new FlashPartition(memory, 0, 32 * 1024), 16, 1).Write(0, [1], 0, 1);
+        RecordLog.Open(new FlashPartition(memory, 32 * 1024, 224 * 1024)).Append([1], 0, 1);
+        byte[] cells = new byte[ChipSize];
+        memory.Peek(0, cells, 0, ChipSize);
+        return IsRefused(cells);
     }
 
     [Fact]
@@ -57,6 +71,15 @@ public sealed class PiDataLoggerTests : IDisposable
     }
 
     public void Dispose() => _folder.Delete(recursive: true);
+
+    private async Task IsRefused(byte[] cells)
+    {
+        File.WriteAllBytes(Image, cells);
+        (int exitCode, string errors) = await Run("--count", "1");
+        Assert.Equal(1, exitCode);
+        Assert.DoesNotContain("Exception", errors);
+        Assert.Equal(cells, File.ReadAllBytes(Image));
+    }
 
     private async Task<(int ExitCode, string Errors)> Run(params string[] arguments)
     {

@@ -39,9 +39,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 return VolumeErrors.OfTable(StorageError.Damaged, Addresses.OriginOf(memory));
             }
 
-            return hasOtherStore
-                ? null
-                : FindPartition(memory, FlashVolume.TableSize) ?? FindPartition(memory, Addresses.Block);
+            return FindPartition(memory, FlashVolume.TableSize) ?? FindPartition(memory, Addresses.Block);
         }
 
         /// <summary>Looks where a volume puts its first partition of a size.</summary>
