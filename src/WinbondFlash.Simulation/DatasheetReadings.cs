@@ -114,6 +114,18 @@ namespace Iot.Device.WinbondFlash.Simulation
         /// <summary>With HOLD/RST set and QE clear, any 0 that a bus of four lanes sends on IO3 resets the chip.</summary>
         public bool Io3ResetsWithinFrames { get; set; }
 
+        /// <summary>A program is dropped while an erase is suspended, as in Winbond's models.</summary>
+        public bool SuspendDropsPrograms { get; set; }
+
+        /// <summary>06h is dropped while an operation is suspended.</summary>
+        public bool SuspendDropsWriteEnable { get; set; }
+
+        /// <summary>A suspended program shows in bit 2 of Status Register-2 and not in SUS, as on GigaDevice's chips.</summary>
+        public bool SuspendedProgramShowsInBit2 { get; set; }
+
+        /// <summary>WEL reads 0 in the last 4 µs of BUSY, as on a real W25Q80DV.</summary>
+        public bool WelClearsBeforeBusy { get; set; }
+
         /// <summary>
         /// Sets every switch anew: about half of those that are plausible for the part are on, and the others off. The same
         /// seed gives the same mix on every runtime.
@@ -153,6 +165,11 @@ namespace Iot.Device.WinbondFlash.Simulation
             DataOutIsPulledDown = dice.Toss();
             ModeBitsNeedTurnaround = dice.Toss() && _part.Has(Features.OctalWordRead);
             Io3ResetsWithinFrames = dice.Toss() && (_part.WritableStatus & StatusBits.HoldRst) != 0;
+            SuspendDropsPrograms = dice.Toss();
+            SuspendDropsWriteEnable = dice.Toss() && !_part.Has(Features.ExtendedAddress);
+            SuspendedProgramShowsInBit2 = dice.Toss() && _part.Has(Features.ProgramSuspend)
+                && (_part.WritableStatus & StatusBits.Sus2) == 0;
+            WelClearsBeforeBusy = dice.Toss() && !FinishedWriteKeepsWel;
         }
 
         /// <summary>The names of the switches that are on, with commas between them, or "none".</summary>
@@ -188,7 +205,11 @@ namespace Iot.Device.WinbondFlash.Simulation
                 + Name(BrokenReadRulesGiveWrongData, nameof(BrokenReadRulesGiveWrongData))
                 + Name(DataOutIsPulledDown, nameof(DataOutIsPulledDown))
                 + Name(ModeBitsNeedTurnaround, nameof(ModeBitsNeedTurnaround))
-                + Name(Io3ResetsWithinFrames, nameof(Io3ResetsWithinFrames));
+                + Name(Io3ResetsWithinFrames, nameof(Io3ResetsWithinFrames))
+                + Name(SuspendDropsPrograms, nameof(SuspendDropsPrograms))
+                + Name(SuspendDropsWriteEnable, nameof(SuspendDropsWriteEnable))
+                + Name(SuspendedProgramShowsInBit2, nameof(SuspendedProgramShowsInBit2))
+                + Name(WelClearsBeforeBusy, nameof(WelClearsBeforeBusy));
             return names.Length == 0 ? "none" : names.Substring(2);
         }
 

@@ -42,6 +42,11 @@ public class ReadingsTests
     [InlineData(nameof(R.BrokenReadRulesGiveWrongData), JV, "06, 20 000000, 75; wait 20; ?03000FFF 2", "FFFF", "00FF")]
     [InlineData(nameof(R.DataOutIsPulledDown), JV, "?9F 1; B9; wait 3; ?05 2", "EFFFFF", "EF0000")]
     [InlineData(nameof(R.DataOutIsPulledDown), FV, "38, FF; ?9F 1", "EF", "00")]
+    [InlineData(nameof(R.SuspendDropsPrograms), JV, "06, 20 001000, 75; wait 20; 06, 02 000001 00; wait 400; ?03000001 1", "00", "01")]
+    [InlineData(nameof(R.SuspendDropsWriteEnable), JV, "06, 20 001000, 75; wait 20; 06; ?05 1", "02", "00")]
+    [InlineData(nameof(R.SuspendedProgramShowsInBit2), JV, "06, 02 001000 00, 75; wait 20; ?35 1", "82", "06")]
+    [InlineData(nameof(R.SuspendedProgramShowsInBit2), JV, "06, 20 001000, 75; wait 20; ?35 1", "82", "82")]
+    [InlineData(nameof(R.WelClearsBeforeBusy), JV, "06, 02 001000 00; wait 390; ?05 1; wait 7; ?05 1; wait 3; ?05 1", "030300", "030100")]
     public void A_switch_changes_what_the_chip_answers(string name, string part, string steps, string off, string on)
     {
         Assert.Equal(off, Quad(part).Run(steps));

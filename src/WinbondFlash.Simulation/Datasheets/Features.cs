@@ -61,8 +61,5 @@ namespace Iot.Device.WinbondFlash.Simulation
 
         /// <summary>At each end of the array, D8h erases four blocks of 8 KiB and then one of 32 KiB.</summary>
         SplitOuterBlocks = 1 << 23,
-
-        /// <summary>20h works only in the first 64 KiB.</summary>
-        SectorsInFirstBlockOnly = 1 << 24,
     }
 }

@@ -15,8 +15,9 @@ namespace Iot.Device.WinbondFlash.Simulation
         // Bit 3 of Macronix's configuration register, which stands in the place of Status Register-3.
         private const int MacronixTb = 1 << 19;
 
-        // Bit 5 of Spansion's, which stands in the place of Status Register-2.
+        // Bits 5 and 2 of Spansion's, which stands in the place of Status Register-2.
         private const int SpansionTb = 1 << 13;
+        private const int SpansionTbparm = 1 << 10;
 
         public static Part? Find(string name) => name switch
         {
@@ -109,7 +110,6 @@ namespace Iot.Device.WinbondFlash.Simulation
                 JedecId = 0x012018,
                 DeviceId = 0x17,
                 DieSize = 16 * MiB,
-                Features = Features.SectorsInFirstBlockOnly,
                 Opcodes = Quad + " 35 32 60 AB 90 FF",
                 Dialect = Dialect.Spansion,
                 WritableStatus = 0x002E9C,
@@ -117,6 +117,7 @@ namespace Iot.Device.WinbondFlash.Simulation
                 ProtectedKiB = ProtectionTables.Doubling(firstKiB: 256, dieKiB: 16384),
                 SecondTableBit = 0,
                 BottomBit = SpansionTb,
+                TopSectorsBit = SpansionTbparm,
                 SfdpRevision = 6,
                 QuadEnableRequirement = 0b101,
                 SfdpWords = new[]

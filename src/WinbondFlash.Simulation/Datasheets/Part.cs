@@ -85,6 +85,9 @@ namespace Iot.Device.WinbondFlash.Simulation
         /// <summary>TB.</summary>
         public int BottomBit { get; init; } = StatusBits.S5;
 
+        /// <summary>TBPARM. Where it exists, 20h works only in the first 64 KiB, or with this bit set in the last.</summary>
+        public int TopSectorsBit { get; init; }
+
         public int ReadDataHertz { get; init; } = 50 * MHz;
 
         public int OctalWordReadHertz { get; init; }
@@ -110,13 +113,16 @@ namespace Iot.Device.WinbondFlash.Simulation
         public bool Has(Features features) => (_features & features) == features;
 
         /// <summary>The size of the unit that an erase at this address clears, or 0 if it does nothing there.</summary>
-        public int EraseSize(Work work, int address) => work switch
+        public int EraseSize(Work work, int address, int status) => work switch
         {
-            Work.SectorErase => Has(Features.SectorsInFirstBlockOnly) && address >= BlockSize ? 0 : SectorSize,
+            Work.SectorErase => HasSectorAt(address, status) ? SectorSize : 0,
             Work.BlockErase32 => BlockSize / 2,
             Work.BlockErase64 => Has(Features.SplitOuterBlocks) ? SplitBlockSize(address) : BlockSize,
             _ => DieSize,
         };
+
+        private bool HasSectorAt(int address, int status) =>
+            TopSectorsBit == 0 || ((status & TopSectorsBit) == 0 ? address < BlockSize : address >= DieSize - BlockSize);
 
         private int SplitBlockSize(int address)
         {

@@ -8,7 +8,7 @@ namespace Iot.Device.WinbondFlash.Simulation
         public static string[] Names => new[]
         {
             "W25Q40CL", "W25Q80JV", "W25Q64BV", "W25Q256FV", "W25M512JV",
-            "W25Q16JV", "W25Q32JV", "W25Q64JV", "W25Q128JV", "W25Q256JV",
+            "W25Q16JV", "W25Q32JV", "W25Q64JV", "W25Q128JV", "W25Q256JV", "W25Q80DV",
         };
 
         public static Part Find(string part)

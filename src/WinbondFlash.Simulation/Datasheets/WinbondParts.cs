@@ -48,6 +48,33 @@ namespace Iot.Device.WinbondFlash.Simulation
                 Typical = new[] { 400, 45_000, 120_000, 150_000, 2_000_000, 10_000 },
                 Maximum = new[] { 3_000, 400_000, 1_600_000, 2_000_000, 10_000_000, 15_000 },
             },
+
+            // By Winbond's Verilog model of the W25Q80DL, with the W25Q80JV's longest times. It has no /RESET pin.
+            "W25Q80DV" => new Part
+            {
+                Name = name,
+                JedecId = 0xEF4014,
+                DeviceId = 0x13,
+                DieSize = MiB,
+                Features = SinceCL | Features.PowerDown | Features.ModeReset,
+                Opcodes = "06 50 04 05 35 01 02 32 20 52 D8 C7 60 75 7A 03 0B 3B 6B BB EB 77 FF "
+                    + "B9 AB 90 92 94 4B 9F 5A 44 42 48 66 99",
+                WritableStatus = 0x007BFC,
+                ShortWriteClears = SecondRegister,
+                ContinuousMask = 0x30,
+                ProtectedKiB = new[] { 0, 64, 128, 256, 512, -1, -1, 1024, 0, 4, 8, 16, 32, -1, -1, 1024 },
+                SfdpRevision = 5,
+                SfdpWords = new[]
+                {
+                    new SfdpWord(10, 0x00A60223), // erases of 48, 128 and 160 ms
+                    new SfdpWord(11, 0xA7146C81), // a page in 832 µs
+                    new SfdpWord(12, 0x337661ED), // what a suspension forbids
+                    new SfdpWord(15, 0xFF1DF700), // one byte of 01h clears QE; continuous read
+                    new SfdpWord(16, 0x80C030E9), // 06h writes a non-volatile status; no 4-byte addresses
+                },
+                Typical = new[] { 800, 45_000, 120_000, 150_000, 2_000_000, 10_000 },
+                Maximum = new[] { 3_000, 400_000, 1_600_000, 2_000_000, 10_000_000, 15_000 },
+            },
             "W25Q16JV" => Jv(name, 0xEF4015, 0x14, 2 * MiB, ProtectionTables.Of16Megabits, eraseSeconds: 5),
             "W25Q32JV" => Jv(name, 0xEF4016, 0x15, 4 * MiB, ProtectionTables.Of32Megabits, eraseSeconds: 10),
             "W25Q64JV" => Jv(name, 0xEF4017, 0x16, 8 * MiB, ProtectionTables.Of64Megabits, eraseSeconds: 20),

@@ -78,6 +78,11 @@ namespace Iot.Device.WinbondFlash.Simulation
                     : _command.Violation("was dropped: QE is 0");
             }
 
+            if (instruction.Verb == Verb.WriteEnable && die.Suspended != null && _readings.SuspendDropsWriteEnable)
+            {
+                return _command.Ignore("was dropped: an operation is suspended");
+            }
+
             if ((instruction.Verb == Verb.WriteEnable || instruction.Is(Form.NeedsWel))
                 && !_package.Time.HasWaited(_command.Start, _package.WritableAt))
             {

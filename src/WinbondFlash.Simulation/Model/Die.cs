@@ -7,6 +7,9 @@ namespace Iot.Device.WinbondFlash.Simulation
         public const int SecuritySize = SecurityRegisterCount * Part.PageSize;
         public const int ShortestWrap = 8;
 
+        // Nanoseconds. A real W25Q80DV that was polled every 6 µs showed BUSY without WEL at three ends of five.
+        private const int WelClearsEarlyBy = 4_000;
+
         public readonly StatusBits Status;
         public readonly ArrayProtection Protection;
         public readonly byte[] Security;
@@ -74,13 +77,20 @@ namespace Iot.Device.WinbondFlash.Simulation
         /// <summary>The record for the next operation: the one that a suspended operation does not hold.</summary>
         public Operation Spare => Suspended == _first ? _second : _first;
 
+        private bool ShowsWel =>
+            Wel && !(_readings.WelClearsBeforeBusy && Running != null && Running.End - _time.Now <= WelClearsEarlyBy);
+
+        private int SuspendBit => Suspended == null || !_part.Has(Features.ProgramSuspend) ? 0
+            : Suspended.IsProgram && _readings.SuspendedProgramShowsInBit2 ? StatusBits.Sus2
+            : StatusBits.Sus;
+
         /// <summary>Status Register-1, -2 or -3, by an index from 0.</summary>
         public byte ReadStatus(int index)
         {
             int bits = Status.InForce | _part.FixedStatus
                 | (IsBusy ? _part.BusyBits : 0)
-                | (Wel ? StatusBits.Wel : 0)
-                | (Suspended != null && _part.Has(Features.ProgramSuspend) ? StatusBits.Sus : 0)
+                | (ShowsWel ? StatusBits.Wel : 0)
+                | SuspendBit
                 | (FourByteMode && _part.Has(Features.ExtendedAddress) ? StatusBits.Ads : 0)
                 | (_readings.ReservedBitsReadOne ? Status.Reserved : 0);
             return (byte)(bits >> (8 * index));

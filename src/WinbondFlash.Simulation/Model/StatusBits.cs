@@ -17,6 +17,9 @@ namespace Iot.Device.WinbondFlash.Simulation
         public const int Srp1 = 1 << 8;
         public const int Qe = 1 << 9;
         public const int Lb0 = 1 << 10;
+
+        /// <summary>GigaDevice's bit for a suspended program, in the place of LB0.</summary>
+        public const int Sus2 = 1 << 10;
         public const int Cmp = 1 << 14;
         public const int Sus = 1 << 15;
         public const int Ads = 1 << 16;

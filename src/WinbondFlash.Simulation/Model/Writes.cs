@@ -26,10 +26,11 @@ namespace Iot.Device.WinbondFlash.Simulation
         public bool Erase()
         {
             var work = (Work)_command.Instruction.Argument;
-            int length = _package.Part.EraseSize(work, _command.Address);
+            int length = _package.Part.EraseSize(work, _command.Address, _package.Die.Status.InForce);
             if (length == 0)
             {
-                return _command.Violation("was dropped: this chip has 4 KiB sectors only in its first 64 KiB");
+                return _command.Violation(
+                    "was dropped: this chip has 4 KiB sectors only in its first 64 KiB, or with TBPARM in its last");
             }
 
             int address = _command.Address & -length;
@@ -191,6 +192,11 @@ namespace Iot.Device.WinbondFlash.Simulation
         private bool SuspensionAllows(bool isProgram)
         {
             Operation? suspended = _package.Die.Suspended;
+            if (suspended != null && !suspended.IsProgram && isProgram && _package.Readings.SuspendDropsPrograms)
+            {
+                return _command.Ignore("was dropped: an erase is suspended");
+            }
+
             return suspended == null || suspended.IsProgram != isProgram
                 || _command.Violation("is not allowed while one of its kind is suspended");
         }
