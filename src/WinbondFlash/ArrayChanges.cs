@@ -88,7 +88,7 @@ namespace Iot.Device.WinbondFlash
             _session.RunOnce(() =>
             {
                 AdmitAlone(address, range.End);
-                if (!_chip.Part.Has(Work.SectorErase))
+                if (!_chip.Part.HasUniformSectors)
                 {
                     // Whether it can be done depends on the erases that it needs, so it is tried without changes first.
                     RunWrite(range, data, progress: null, (real, _) => new DryWorker(real, _chip.Part));
@@ -103,6 +103,13 @@ namespace Iot.Device.WinbondFlash
             _chip.CheckRangeToChange(address, length);
             RequireErasable(address, length);
             _session.RunOnce(() => AdmitAlone(address, address + length));
+        }
+
+        public void CheckSectors(int address, int length)
+        {
+            Check.Sectors(address, length, _chip.Part.Capacity, Part.SectorSize);
+            _chip.CheckRangeToChange(address, length);
+            RequireErasable(address, length);
         }
 
         public void BeginErase(int address, int length)
@@ -124,7 +131,12 @@ namespace Iot.Device.WinbondFlash
         {
             CheckSectors(address, length);
             var erase = new PendingErase(_session, address, length);
-            erase.Poll();
+            lock (_session)
+            {
+                // A wait within the lock lets no other thread suspend it.
+                _ = _session.StoresEraseInBackground ? erase.Poll() : erase.Wait();
+            }
+
             return erase;
         }
 
@@ -181,22 +193,17 @@ namespace Iot.Device.WinbondFlash
             _foreground.Run(progress, count);
         }
 
-        private void CheckSectors(int address, int length)
-        {
-            Check.Sectors(address, length, _chip.Part.Capacity, Part.SectorSize);
-            _chip.CheckRangeToChange(address, length);
-            RequireErasable(address, length);
-        }
-
         private void RequireErasable(int address, int length)
         {
-            Part part = _chip.Part;
-            bool isWholeBlocks = (address | length) % Part.BlockSize == 0;
-            if (!part.Has(Work.SectorErase) && !(isWholeBlocks && part.Has(Work.Block64Erase)))
+            if (!CanEraseAt(edge: address, inside: address) || !CanEraseAt(address + length, inside: address + length - 1))
             {
-                throw part.LacksSectors();
+                throw _chip.Part.LacksSectors();
             }
         }
+
+        /// <summary>Whether an erase can begin or end at an edge of a range, by a block or by the sector inside it.</summary>
+        private bool CanEraseAt(int edge, int inside) => _chip.Part.CanErase(Work.SectorErase, inside)
+            || (edge % Part.BlockSize == 0 && _chip.Part.Has(Work.Block64Erase));
 
         /// <summary>Readies a die for a program, the one change that can run inside a suspended erase.</summary>
         private void AdmitProgram(Die die, int start, int end)

@@ -53,14 +53,24 @@ namespace Iot.Device.WinbondFlash
 
         public EraseState Wait()
         {
-            EraseState state = Poll();
-            while (state == EraseState.Running)
+            while (true)
             {
-                _session.DozeOutsideLock();
-                state = Poll();
-            }
+                lock (_session)
+                {
+                    EraseState state = Poll();
+                    if (state != EraseState.Running)
+                    {
+                        return state;
+                    }
 
-            return state;
+                    if (_next < _end)
+                    {
+                        _session.Background.RefuseIfHeld(_session.Chip.DieAt(_next));
+                    }
+                }
+
+                _session.DozeOutsideLock();
+            }
         }
 
         private void StartIfFree()

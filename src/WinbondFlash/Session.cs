@@ -13,6 +13,7 @@ namespace Iot.Device.WinbondFlash
         public readonly Chip Chip;
         public readonly Background Background;
         public readonly ControlPins Pins;
+        public readonly bool StoresEraseInBackground;
 
         private readonly QuickPath _quick;
         private readonly Action _rest;
@@ -38,6 +39,7 @@ namespace Iot.Device.WinbondFlash
                 throw;
             }
 
+            StoresEraseInBackground = options.StoresEraseInBackground;
             Background = new Background(Chip);
             _quick = new QuickPath(Chip);
             _quick.OpenIfPlain();
@@ -152,7 +154,6 @@ namespace Iot.Device.WinbondFlash
             int delay;
             lock (this)
             {
-                Background.RefuseIfHeld();
                 delay = Background.Delay;
             }
 

@@ -207,13 +207,14 @@ namespace Iot.Device.WinbondFlash
         {
             while (Poll())
             {
+                Session.Background.RefuseIfHeld();
                 Session.DozeOutsideLock();
             }
         }
 
         /// <summary>
-        /// Halts background work until <see cref="Resume"/>, and returns whether there was any. What would have to wait
-        /// for it throws meanwhile.
+        /// Halts the work of <see cref="BeginErase"/> and <see cref="BeginProgram"/> until <see cref="Resume"/>, and
+        /// returns whether there was any. What would have to wait for it throws meanwhile. A store's own erase goes on.
         /// </summary>
         public bool Suspend()
         {
@@ -311,15 +312,15 @@ namespace Iot.Device.WinbondFlash
 
         /// <summary>Reads status register 1, without disturbing background work.</summary>
         public StatusRegister1 ReadStatusRegister1(int die = 0) =>
-            new StatusRegister1(ReadStatus(Bits.Register1, FlashFeatures.None, die));
+            new StatusRegister1(ReadStatus(Bits.Register1, die));
 
         /// <summary>Reads status register 2, without disturbing background work.</summary>
         public StatusRegister2 ReadStatusRegister2(int die = 0) =>
-            new StatusRegister2(ReadStatus(Bits.Register2, FlashFeatures.StatusRegister2, die));
+            new StatusRegister2(ReadStatus(Bits.Register2, die));
 
         /// <summary>Reads status register 3, without disturbing background work.</summary>
         public StatusRegister3 ReadStatusRegister3(int die = 0) =>
-            new StatusRegister3(ReadStatus(Bits.Register3, FlashFeatures.StatusRegister3, die));
+            new StatusRegister3(ReadStatus(Bits.Register3, die));
 
         /// <summary>Writes a register that was read from this chip, unless it already is so, and reads it back.</summary>
         /// <exception cref="FlashProtectedException">/WP or a lock-down forbids it.</exception>
@@ -421,6 +422,8 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
+        void IFlashChip.CheckErasable(int address, int length) => Changes.CheckSectors(address, length);
+
         IPendingErase IFlashChip.EraseInBackground(int address, int length) => Changes.EraseInBackground(address, length);
 
         internal static IFlashBus BusOf(SpiDevice device, SpiFlashOptions? options) =>
@@ -432,9 +435,13 @@ namespace Iot.Device.WinbondFlash
             return new ArraySource().Of(address, data, offset);
         }
 
-        private Register ReadStatus(int register, FlashFeatures needed, int die)
+        private Register ReadStatus(int register, int die)
         {
-            _chip.Part.Require(needed, "such status register");
+            if ((Bits.PresentOn(_chip.Part) & register) == 0)
+            {
+                throw _chip.Part.Lacks("such status register");
+            }
+
             Die chosen = _chip.GetDie(die);
             Register reading = default;
             Session.Run(() =>

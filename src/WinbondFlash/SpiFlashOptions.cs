@@ -22,6 +22,13 @@ namespace Iot.Device.WinbondFlash
         /// </summary>
         public int OpenTimeoutMilliseconds { get; set; } = 1_000_000;
 
+        /// <summary>
+        /// Whether a store may leave an erase running after its call, which later calls suspend. With false, a store's
+        /// call waits for its erase, and so do other threads: for a chip whose suspend cannot be trusted, or a board that
+        /// cuts the chip's power between calls. <see cref="SpiFlash.BeginErase"/> works either way.
+        /// </summary>
+        public bool StoresEraseInBackground { get; set; } = true;
+
         /// <summary>The source of time. Null means real time.</summary>
         public IFlashClock? Clock { get; set; }
 

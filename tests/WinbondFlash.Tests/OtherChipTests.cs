@@ -218,13 +218,62 @@ public class OtherChipTests
 
         Assert.Contains("64 KiB", Assert.Throws<NotSupportedException>(() => flash.Write(0, image, 0, image.Length)).Message);
         Assert.Throws<NotSupportedException>(() => flash.Erase(60 * KiB, 8 * KiB));
-        Assert.Throws<NotSupportedException>(() => flash.CheckWritable(1, 5));
+        Assert.Throws<NotSupportedException>(() => flash.CheckWritable((64 * KiB) + 1, 5));
         AssertSame(old, Peek(chip, 0, old.Length));
 
         flash.Write(0, image, 0, 128 * KiB);
         flash.Write(MiB + 5, Data, 0, 5000);
         AssertSame([.. image[..(128 * KiB)], .. old[(128 * KiB)..], .. Data], [.. Peek(chip, 0, old.Length), .. Peek(chip, MiB + 5, 5000)]);
         Assert.Empty(chip.Violations);
+    }
+
+    [Theory]
+    [InlineData(0x00, 0, 16 * MiB - (4 * KiB))]
+    [InlineData(0x04, 16 * MiB - (64 * KiB), 0)]
+    public void Small_erases_work_in_the_parameter_sectors_at_whichever_end_they_are(byte configuration, int start, int elsewhere)
+    {
+        SimulatedChip chip = Chip("S25FL127S", 0, configuration);
+        chip.Memory.Poke(start, new byte[64 * KiB], 0, 64 * KiB);
+        using SpiFlash flash = Open(chip);
+
+        flash.CheckWritable(start + 1, 5000);
+        flash.Write(start + 1, Data, 0, 5000);
+        flash.Erase(start + (60 * KiB), 4 * KiB);
+
+        AssertSame([0, .. Data, .. new byte[(60 * KiB) - 5001], .. Filled(4 * KiB, 0xFF)], Peek(chip, start, 64 * KiB));
+        Assert.Contains($"0x{start:X6}", Assert.Throws<NotSupportedException>(() => flash.Erase(elsewhere, 4 * KiB)).Message);
+        Assert.Throws<NotSupportedException>(() => flash.BeginErase(elsewhere, 4 * KiB));
+        Assert.Throws<NotSupportedException>(() => ((IFlashChip)flash).CheckErasable(elsewhere, 4 * KiB));
+        Assert.Equal(3, chip.GetAcceptedCount(0x20));
+        Assert.Empty(chip.Violations);
+    }
+
+    [Theory]
+    [InlineData("4D0180", true, true)]
+    [InlineData("4D0080", false, false)]
+    [InlineData("FFFFFF", true, false)]
+    public void Where_a_Spansion_table_lists_D8h_for_two_sizes_the_rest_of_the_ID_decides(string rest, bool hasSectors, bool hasBlocks)
+    {
+        using var rig = new Rig("S25FL127S");
+        byte[] table = rig.Chip.Sfdp;
+        new byte[] { 18, 0xD8 }.CopyTo(table, 0x80 + 32);
+        rig.Chip.Sfdp = table;
+        rig.Filter = frame =>
+        {
+            bool readsRest = frame is { Header: [0x9F, ..], DummyBytes: 3 };
+            if (readsRest)
+            {
+                Convert.FromHexString(rest).CopyTo(frame.Data, frame.Offset);
+            }
+
+            return !readsRest;
+        };
+
+        Exception sector = Record.Exception(() => rig.Flash.Erase(0, 4 * KiB));
+        Exception block = Record.Exception(() => rig.Flash.Erase(MiB, 64 * KiB));
+
+        Assert.Equal((hasSectors, hasBlocks), (rig.Count(0x20) == 1, rig.Count(0xD8) == 1));
+        Assert.Equal((!hasSectors, !hasBlocks), (sector is NotSupportedException, block is NotSupportedException));
     }
 
     [Fact]

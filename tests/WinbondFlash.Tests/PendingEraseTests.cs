@@ -102,6 +102,50 @@ public class PendingEraseTests
     }
 
     [Fact]
+    public void A_borrowed_lock_that_the_user_had_cleared_stays_clear()
+    {
+        using var rig = new Rig("W25Q128JV");
+        SpiFlash flash = rig.Flash;
+        flash.WriteStatusField("WPS", 1, Persistence.Volatile);
+        flash.Protection.UnlockBlocks(MiB, 64 * KiB);
+        flash.WriteStatusField("WPS", 0, Persistence.Volatile);
+
+        flash.BeginErase(MiB - (64 * KiB), 192 * KiB);
+        flash.WaitUntilIdle();
+
+        flash.WriteStatusField("WPS", 1, Persistence.Volatile);
+        Assert.Equal([true, false, true], new[] { MiB - 1, MiB, MiB + (64 * KiB) }.Select(rig.Die.IsProtected));
+    }
+
+    [Fact]
+    public void Suspend_does_not_hold_it()
+    {
+        using var rig = new Rig("W25Q128JV");
+        IPendingErase erase = ((IFlashChip)rig.Flash).EraseInBackground(0, 4096);
+
+        Assert.False(rig.Flash.Suspend());
+        rig.Flash.Erase(8192, 4096);
+
+        Assert.Equal((EraseState.Done, 2, 0), (erase.Poll(), rig.Count(0x20), rig.Count(0x75)));
+    }
+
+    [Fact]
+    public void Beside_a_held_job_it_runs_on_the_other_die_and_refuses_to_wait_on_the_same()
+    {
+        using var rig = new Rig("W25M512JV");
+        IFlashChip chip = rig.Flash;
+        IPendingErase beside = chip.EraseInBackground(40 * MiB, 4096);
+        rig.Flash.BeginErase(0, 4096);
+        Assert.True(rig.Flash.Suspend());
+
+        Assert.Equal(EraseState.Done, beside.Wait());
+        rig.Flash.Erase(41 * MiB, 4096);
+
+        Assert.True(rig.Die.IsSuspended);
+        Assert.Throws<InvalidOperationException>(() => chip.EraseInBackground(8192, 4096).Wait());
+    }
+
+    [Fact]
     public void A_protected_range_is_refused()
     {
         using var rig = new Rig("W25Q80JV");

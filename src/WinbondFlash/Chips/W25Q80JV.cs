@@ -3,8 +3,8 @@ using System.Device.Spi;
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>
-    /// 1 MiB, with three status registers and block locks. The W25Q80DV has the same ID and lacks both:
-    /// <see cref="SpiFlash.Detect(SpiDevice, SpiFlashOptions)"/> tells them apart.
+    /// 1 MiB, with three status registers and block locks. The W25Q80DV has the same ID and lacks both. Opening finds
+    /// that out, and <see cref="SpiFlash.Detect(SpiDevice, SpiFlashOptions)"/> then returns a plain W25Q80.
     /// </summary>
     public sealed class W25Q80JV : SpiFlash
     {

@@ -10,7 +10,7 @@ namespace Iot.Device.WinbondFlash
         private readonly Chip _chip;
         private readonly Slot[] _slots;
 
-        // The caller has suspended the work, and only the caller resumes it.
+        // The caller has suspended its jobs, and only the caller resumes them. It does not know of the watched ones.
         private bool _isHeld;
 
         // Why a job broke off, kept for the next call that depends on it.
@@ -100,7 +100,7 @@ namespace Iot.Device.WinbondFlash
         {
             while (HasWorkOn(die))
             {
-                RefuseIfHeld();
+                RefuseIfHeld(die);
                 _slots[die.Index].Unpause();
                 TakeTurns();
                 _chip.Link.Doze(HasWorkOn(die) ? Delay : 0);
@@ -140,15 +140,20 @@ namespace Iot.Device.WinbondFlash
             TakeTurns();
         }
 
-        /// <summary>Pauses all work until <see cref="Release"/>, and returns whether there is any.</summary>
+        /// <summary>Pauses the caller's jobs until <see cref="Release"/>, and returns whether there are any.</summary>
         public bool Hold()
         {
+            bool hasJobs = false;
             foreach (Die die in _chip.Dies)
             {
-                Pause(die);
+                if (_slots[die.Index].HasCallersJob)
+                {
+                    Pause(die);
+                    hasJobs = true;
+                }
             }
 
-            _isHeld |= HasWork;
+            _isHeld |= hasJobs;
             return _isHeld;
         }
 
@@ -159,6 +164,14 @@ namespace Iot.Device.WinbondFlash
             if (_isHeld)
             {
                 throw new InvalidOperationException("An operation is suspended. Call Resume first.");
+            }
+        }
+
+        public void RefuseIfHeld(Die die)
+        {
+            if (_slots[die.Index].HasCallersJob)
+            {
+                RefuseIfHeld();
             }
         }
 
@@ -186,7 +199,7 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        private bool MayRun(Slot slot) => slot.Job != null && !slot.IsPaused && !_isHeld;
+        private bool MayRun(Slot slot) => slot.Job != null && !slot.IsPaused && (slot.IsWatched || !_isHeld);
 
         private void TakeTurn(Slot slot)
         {
@@ -228,6 +241,8 @@ namespace Iot.Device.WinbondFlash
             public Job? Job { get; private set; }
 
             public bool IsWatched { get; private set; }
+
+            public bool HasCallersJob => Job != null && !IsWatched;
 
             /// <summary>The job stands aside for the present call.</summary>
             public bool IsPaused { get; private set; }

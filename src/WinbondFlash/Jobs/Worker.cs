@@ -267,7 +267,14 @@ namespace Iot.Device.WinbondFlash
                 isWitnessed = Operation.WasSeenBusy;
             }
 
-            if (Operation.IsProven || isWitnessed || _confirmation != Confirmation.ByDriver)
+            // A caller that verifies would blame the cells for a program that was dropped within a suspend.
+            bool mayBeDropped = !Operation.WasSeenBusy && Die.IsSuspended;
+            if (mayBeDropped && Operation.KeptWel)
+            {
+                Die.RetryIfSuspended();
+            }
+
+            if (Operation.IsProven || isWitnessed || (_confirmation != Confirmation.ByDriver && !mayBeDropped))
             {
                 Close();
                 return;
@@ -279,6 +286,8 @@ namespace Iot.Device.WinbondFlash
             }
             catch (FlashVerifyException)
             {
+                Die.RetryIfSuspended();
+
                 // A reset that came and went while the host was away leaves no other sign, so it gets a second try.
                 if (_tries > 1)
                 {

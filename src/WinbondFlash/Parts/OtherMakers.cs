@@ -3,7 +3,8 @@ namespace Iot.Device.WinbondFlash
     /// <summary>What the chips that are sold in place of Winbond's do otherwise, as far as SFDP does not say.</summary>
     internal static class OtherMakers
     {
-        private const int Spansion = 0x01;
+        public const int Spansion = 0x01;
+
         private const int MicronOrXmc = 0x20;
         private const int Zbit = 0x5E;
         private const int Boya = 0x68;

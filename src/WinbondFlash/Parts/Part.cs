@@ -11,6 +11,8 @@ namespace Iot.Device.WinbondFlash
         public const int ThreeByteReach = 1 << 24;
         public const int Megahertz = 1_000_000;
 
+        private const int EveryBlock = -1;
+
         public Part()
         {
         }
@@ -36,6 +38,7 @@ namespace Iot.Device.WinbondFlash
             Block64Erase = relative.Block64Erase;
             ChipErase = relative.ChipErase;
             StatusWrite = relative.StatusWrite;
+            ParameterBlock = relative.ParameterBlock;
         }
 
         public string Name { get; init; } = "";
@@ -85,6 +88,14 @@ namespace Iot.Device.WinbondFlash
         /// <summary>tW.</summary>
         public Timing? StatusWrite { get; init; }
 
+        /// <summary>The number of the only block in which <see cref="SectorErase"/> works, on a part that has such.</summary>
+        public int ParameterBlock { get; init; } = EveryBlock;
+
+        public bool HasUniformSectors => SectorErase != null && ParameterBlock == EveryBlock;
+
+        /// <summary>A silent register 3 may be one that holds 0, so the calls on it are still tried.</summary>
+        public bool MayHaveRegister3 => Has(FlashFeatures.StatusRegister3) || Has(Traits.Register3MayFloat);
+
         public int Capacity => DieSize * DieCount;
 
         /// <summary>
@@ -97,6 +108,9 @@ namespace Iot.Device.WinbondFlash
         public bool Has(Traits traits) => (Traits & traits) == traits;
 
         public bool Has(Work work) => FindTime(work) != null;
+
+        public bool CanErase(Work erase, int address) =>
+            Has(erase) && (erase != Work.SectorErase || HasUniformSectors || address / BlockSize == ParameterBlock);
 
         public Timing TimeOf(Work work) => FindTime(work) ?? throw Lacks("such operation");
 
@@ -119,9 +133,16 @@ namespace Iot.Device.WinbondFlash
         public NotSupportedException Lacks(string feature) =>
             new NotSupportedException($"The {Name} has no {feature} that this driver can use.");
 
-        public NotSupportedException LacksSectors() => new NotSupportedException(Has(Work.Block64Erase)
-            ? $"The {Name} cannot erase 4 KiB everywhere. Keep to whole blocks of 64 KiB. Nothing was changed."
-            : $"The {Name} has no erase of one size everywhere that this driver can use. Nothing was changed.");
+        public NotSupportedException LacksSectors()
+        {
+            string sectors = SectorErase == null
+                ? "cannot erase 4 KiB everywhere."
+                : $"erases 4 KiB only in {new FlashRange(ParameterBlock * BlockSize, BlockSize)}.";
+            string blocks = Block64Erase == null
+                ? "It has no other erase that this driver can use."
+                : "Keep to whole blocks of 64 KiB.";
+            return new NotSupportedException($"The {Name} {sectors} {blocks} Nothing was changed.");
+        }
 
         private Timing? FindTime(Work work) => work switch
         {

@@ -56,7 +56,7 @@ namespace Iot.Device.WinbondFlash
         /// <summary>The datasheet does not say what BP2..0 = 6 protects with SEC set.</summary>
         UndefinedSectorBP6 = 1 << 15,
 
-        /// <summary>The chip may be of an older generation than it was opened as, and lack status register 3.</summary>
+        /// <summary>The chip was taken for a JV, and has shown neither status register 3 nor block locks.</summary>
         Register3MayFloat = 1 << 16,
 
         /// <summary>BP2..0 = 6 protects everything, also with SEC set.</summary>
@@ -72,5 +72,8 @@ namespace Iot.Device.WinbondFlash
 
         /// <summary>E9h means something else to this maker.</summary>
         LacksE9h = 1 << 20,
+
+        /// <summary>The generation is a guess, so the chip may drop a two-byte 01h, or its second byte, and have 31h.</summary>
+        MayNeedSeparateStatusWrites = 1 << 21,
     }
 }

@@ -46,8 +46,6 @@ namespace Iot.Device.WinbondFlash
                 && family >= W25X && family <= LastFamily && family % FamilyStep == 0;
         }
 
-        public static bool IsBeforeJV(int sfdpRevision) => sfdpRevision < FirstOfJV;
-
         public static Part Find(int id, int sfdpRevision)
         {
             Generation generation = sfdpRevision switch
@@ -64,6 +62,23 @@ namespace Iot.Device.WinbondFlash
                 PartTable.W25Q256FVId when generation == Generation.CLToFV => PartTable.W25Q256FV,
                 PartTable.W25Q80JVId when generation == Generation.JV => PartTable.W25Q80JV,
                 _ => JedecIds.FamilyOf(id) == W25X ? GuessW25X(id) : GuessW25Q(id, generation),
+            };
+        }
+
+        /// <summary>
+        /// The row for a chip that was taken for a JV and proves older, as a W25Q80DV does. A part that the caller has
+        /// named keeps its name and limits.
+        /// </summary>
+        public static Part WithoutRegister3(Part taken, bool isNamed)
+        {
+            Part part = isNamed ? taken : GuessW25Q(taken.JedecId, Generation.CLToFV);
+            Traits traits = part.Has(Traits.SeparateStatusWrites)
+                ? (part.Traits & ~Traits.SeparateStatusWrites) | Traits.MayNeedSeparateStatusWrites
+                : part.Traits;
+            return new Part(part)
+            {
+                Features = (part.Features | FlashFeatures.SoftwareReset) & ~FlashFeatures.BlockLocks,
+                Traits = traits | Traits.Register3MayFloat,
             };
         }
 
@@ -84,8 +99,8 @@ namespace Iot.Device.WinbondFlash
             };
             Traits traits = Traits.AlignedQuadReads | Traits.MayWrap | generation switch
             {
-                Generation.BV => Generations.TraitsOfBV,
-                Generation.CLToFV => Generations.TraitsOfCL,
+                Generation.BV => Generations.TraitsOfBV | Traits.MayNeedSeparateStatusWrites,
+                Generation.CLToFV => Generations.TraitsOfCL | Traits.MayNeedSeparateStatusWrites,
                 Generation.JV => Generations.TraitsOfJV,
                 _ => Generations.TraitsOfJV & ~Traits.TwoByteStatusWrite,
             };

@@ -69,7 +69,7 @@ namespace Iot.Device.WinbondFlash
         {
             if (erase == Work.SectorErase)
             {
-                long time = _part.Has(erase) ? TimeOf(erase) : Never;
+                long time = _part.CanErase(erase, start) ? TimeOf(erase) : Never;
                 return survey.NeedsErase(start) ? time : 0;
             }
 

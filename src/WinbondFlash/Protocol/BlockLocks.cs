@@ -3,6 +3,9 @@ namespace Iot.Device.WinbondFlash
     /// <summary>The lock instructions of a die, in chip addresses.</summary>
     internal static class BlockLocks
     {
+        // Enough that noise on a floating line does not pass for a lock.
+        private const int ProbeChanges = 8;
+
         /// <summary>The first and last block of a die lock by sector, and the others whole.</summary>
         public static int SizeAt(Part part, int address) =>
             (address + Part.BlockSize) % part.DieSize < 2 * Part.BlockSize ? Part.SectorSize : Part.BlockSize;
@@ -34,6 +37,21 @@ namespace Iot.Device.WinbondFlash
             die.Addressing.BeginChange(locked ? Opcode.BlockLock : Opcode.BlockUnlock, Opcode.None, address - die.Start);
             die.Link.Send();
             die.Latch.Disable();
+        }
+
+        /// <summary>Finds out whether the die has locks by changing its first to and fro, and leaves that as it was.</summary>
+        public static bool Probe(Die die)
+        {
+            bool locked = ReadIsLocked(die, die.Start);
+            bool follows = true;
+            for (int i = 0; i < ProbeChanges && (follows || i % 2 == 1); i++)
+            {
+                locked = !locked;
+                Send(die, die.Start, locked);
+                follows &= ReadIsLocked(die, die.Start) == locked;
+            }
+
+            return follows;
         }
 
         /// <summary>Sets or clears the locks of a range within the die, and reads them back.</summary>

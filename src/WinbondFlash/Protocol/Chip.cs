@@ -177,7 +177,11 @@ namespace Iot.Device.WinbondFlash
                 _resetsInARow++;
                 try
                 {
-                    Recover();
+                    if (!TryFinishSuspended(sign))
+                    {
+                        Recover();
+                    }
+
                     return;
                 }
                 catch (ChipResetException next)
@@ -204,7 +208,7 @@ namespace Iot.Device.WinbondFlash
             for (int index = Dies.Length - 1; index >= 0; index--)
             {
                 Die die = Dies[index];
-                if (die.Background.Phase == Phase.Suspended)
+                if (die.IsSuspended)
                 {
                     // Should the host crash now, the next one resumes with the extended address that it finds.
                     die.Select();
@@ -257,6 +261,33 @@ namespace Iot.Device.WinbondFlash
             {
                 throw Part.Lacks("way to addresses above 16 MiB");
             }
+        }
+
+        /// <summary>
+        /// A die that refuses a write and still has its operation suspended was not reset: it takes no writes within a
+        /// suspend. So that operation is finished, and none is suspended again.
+        /// </summary>
+        private bool TryFinishSuspended(ChipResetException sign)
+        {
+            Die? die = sign.RefusingDie < 0 || Link.HasStoppedSuspending ? null : Dies[sign.RefusingDie];
+            if (die == null || !die.IsSuspended || !die.Status.ReadMayBeSuspended())
+            {
+                return false;
+            }
+
+            Link.StopSuspending();
+            die.Latch.Disable();
+            die.Background.Resume();
+            if (!die.IsWorking)
+            {
+                return false;
+            }
+
+            die.Background.Wait();
+            die.Foreground.NoteReset();
+            Dies[0].Select();
+            Link.NoteRecovered();
+            return true;
         }
 
         private void AdoptDies(Recovery recovery)

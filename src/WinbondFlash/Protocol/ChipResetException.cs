@@ -10,5 +10,8 @@ namespace Iot.Device.WinbondFlash
             : base($"The chip {sign} again and again. Check its supply, the wiring and clock, and for another user.")
         {
         }
+
+        /// <summary>The die that dropped a write, or -1. If it has an erase suspended, that may be the only reason.</summary>
+        public int RefusingDie { get; init; } = -1;
     }
 }

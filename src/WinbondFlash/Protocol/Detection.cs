@@ -13,6 +13,11 @@ namespace Iot.Device.WinbondFlash
 
         private const int LargestErase = 1 << 20;
 
+        // The bit of Spansion's configuration register, which 35h reads, that moves the parameter sectors to the top.
+        private const int SpansionTbparm = 1 << 2;
+        private const int SpansionLargeBlocks = 0x4D0080;
+        private const int SpansionSmallBlocks = 0x4D0180;
+
         /// <summary>A NAND chip sends a dummy byte before its ID.</summary>
         public static void RefuseNand(Link link, int id)
         {
@@ -45,23 +50,18 @@ namespace Iot.Device.WinbondFlash
                 return WinbondRelatives.Find(id, revision);
             }
 
-            return revision == SfdpTable.Absent ? FromIdAlone(link, id) : FromSfdp(id, ReadTable(link, id));
+            return revision == SfdpTable.Absent ? FromIdAlone(link, id) : FromSfdp(link, id, ReadTable(link, id));
         }
 
-        /// <summary>The row for a chip that is opened as a named part.</summary>
-        public static Part Adjust(Link link, Part expected, int id, bool acceptsAnyId)
+        /// <summary>
+        /// Older generations have a JV's ID and SFDP revision, and leave DO floating after 15h. A register repeats its
+        /// value, which a floating line does only if it is all ones or all zeros.
+        /// </summary>
+        public static bool ShowsRegister3(Link link)
         {
-            Part part = expected;
-            if (acceptsAnyId || id == expected.OtherJedecId)
-            {
-                part = OtherMakers.PosingAs(expected, id);
-            }
-
-            // A W25Q80DV that is opened as a W25Q80JV has no register 3, and its floating line is no WPS=1.
-            bool mayBeOlder = part.Has(FlashFeatures.StatusRegister3) && !part.IsLarge;
-            return mayBeOlder && WinbondRelatives.IsBeforeJV(Identity.ReadSfdpRevision(link))
-                ? new Part(part) { Traits = part.Traits | Traits.Register3MayFloat }
-                : part;
+            link.Begin(Opcode.ReadStatus3);
+            int thrice = link.ReceiveNumber(bytes: 3);
+            return thrice >> 8 == (ushort)thrice && (byte)thrice is not (0 or Link.AllOnes);
         }
 
         private static SfdpTable ReadTable(Link link, int id)
@@ -95,7 +95,7 @@ namespace Iot.Device.WinbondFlash
             return OtherMakers.Complete(row, table: null);
         }
 
-        private static Part FromSfdp(int id, SfdpTable table)
+        private static Part FromSfdp(Link link, int id, SfdpTable table)
         {
             // SFDP has no checksum. Most makers put log2 of the size in the ID, which is a second witness.
             int witness = OtherMakers.SizeOf(id);
@@ -105,7 +105,8 @@ namespace Iot.Device.WinbondFlash
             }
 
             Part basis = table.PageSize < Part.PageSize ? PartTable.ReadOnly : PartTable.Unknown;
-            bool hasSectors = table.HasUniformSectors && ErasesOnly(table, Opcode.SectorErase, Part.SectorSize);
+            bool listsSectors = ErasesOnly(table, Opcode.SectorErase, Part.SectorSize);
+            bool hasSectors = listsSectors && table.HasUniformSectors;
             bool hasHalfBlocks = hasSectors && ErasesOnly(table, Opcode.Block32Erase, Part.BlockSize / 2);
             bool hasDualOutput = table.DualOutputOpcode == (int)Opcode.DualOutputRead;
             var row = new Part(basis)
@@ -118,7 +119,38 @@ namespace Iot.Device.WinbondFlash
                 Block32Erase = hasHalfBlocks ? basis.Block32Erase : null,
                 Block64Erase = ErasesOnly(table, Opcode.Block64Erase, Part.BlockSize) ? basis.Block64Erase : null,
             };
+            if (listsSectors && !hasSectors && basis.Has(Work.SectorErase)
+                && JedecIds.MakerOf(id) == OtherMakers.Spansion)
+            {
+                row = WithParameterSectors(link, row, table);
+            }
+
             return OtherMakers.Complete(row, table);
+        }
+
+        /// <summary>
+        /// An S25FL127S has 64 KiB of parameter sectors at one end and blocks of 64 KiB, or blocks of 256 KiB alone. Its
+        /// table can list both ways, and the second three bytes of its ID tell which it is.
+        /// </summary>
+        private static Part WithParameterSectors(Link link, Part row, SfdpTable table)
+        {
+            link.Begin(Opcode.JedecId);
+            link.AppendDummyBytes(3);
+            int layout = link.ReceiveNumber(bytes: 3);
+            if (layout == SpansionLargeBlocks)
+            {
+                return row;
+            }
+
+            bool hasBlocks = layout == SpansionSmallBlocks
+                && table.GetEraseOpcode(Part.BlockSize) == (int)Opcode.Block64Erase;
+            bool isAtTop = (link.Read(Opcode.ReadStatus2) & SpansionTbparm) != 0;
+            return new Part(row)
+            {
+                SectorErase = PartTable.Unknown.SectorErase,
+                Block64Erase = hasBlocks ? PartTable.Unknown.Block64Erase : row.Block64Erase,
+                ParameterBlock = isAtTop ? (row.DieSize / Part.BlockSize) - 1 : 0,
+            };
         }
 
         /// <summary>

@@ -52,6 +52,8 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Background work keeps the die busy, so it takes little but status reads.</summary>
         public bool IsWorking => Background.Phase == Phase.Running;
 
+        public bool IsSuspended => Background.Phase == Phase.Suspended;
+
         /// <summary>Something may protect bytes outside the range that <see cref="Status"/> knows of.</summary>
         public bool MayHaveOtherLocks => Status.IsSet(Bits.WPS) || (Guessed != null && Guessed.MayProtect);
 
@@ -93,6 +95,18 @@ namespace Iot.Device.WinbondFlash
         {
             Latch.Prove();
             Addressing.Confirm();
+        }
+
+        /// <summary>
+        /// Call before a dropped program is blamed on anything. Some chips take none within a suspended erase, so there
+        /// it is tried again with the erase finished.
+        /// </summary>
+        public void RetryIfSuspended()
+        {
+            if (IsSuspended)
+            {
+                throw Link.Fault(new ChipResetException("drops a program") { RefusingDie = Index });
+            }
         }
 
         private long ReadMark()

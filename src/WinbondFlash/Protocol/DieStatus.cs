@@ -87,14 +87,19 @@ namespace Iot.Device.WinbondFlash
             Part part = _die.Part;
             int status1 = link.Read(Opcode.ReadStatus1);
             int status2 = part.Has(FlashFeatures.StatusRegister2) ? ReadRegister2() : ReadGuessedRegister2();
-            int status3 = part.Has(FlashFeatures.StatusRegister3) ? link.Read(Opcode.ReadStatus3) << 16 : 0;
+            int status3 = part.MayHaveRegister3 ? link.Read(Opcode.ReadStatus3) << 16 : 0;
             if (!_die.IsWorking && (status1 is 0 or Link.AllOnes || link.InQpi))
             {
                 link.RequirePresent();
             }
 
-            bool floats = status3 == Bits.Register3 && part.Has(Traits.Register3MayFloat);
-            return status1 | status2 | (floats ? 0 : status3);
+            if (part.Has(Traits.Register3MayFloat))
+            {
+                // The chip has no block locks, whatever a floating line says.
+                status3 = status3 == Bits.Register3 ? 0 : status3 & ~Bits.WPS;
+            }
+
+            return status1 | status2 | status3;
         }
 
         private void Take(int word)

@@ -106,6 +106,7 @@ namespace Iot.Device.WinbondFlash
                 && address >= _die.Part.DieSize - MacronixLength(status);
             if ((answer & Bits.BUSY) == 0 && ((answer & Bits.WEL) != 0 || isUsuallyProtected))
             {
+                _die.RetryIfSuspended();
                 throw RangeRefusal(status);
             }
         }

@@ -54,6 +54,9 @@ namespace Iot.Device.WinbondFlash
         /// <summary>The chip's state is not known: the bus failed, the chip vanished or a wait timed out.</summary>
         public bool IsFaulted { get; private set; }
 
+        /// <summary>Something has failed within a suspend, so the chip is sent no more of them.</summary>
+        public bool HasStoppedSuspending { get; private set; }
+
         public bool InQpi => _opcodeLanes == 4;
 
         public bool InContinuousRead => _continuing != Opcode.None;
@@ -313,6 +316,8 @@ namespace Iot.Device.WinbondFlash
                 Clock.Sleep(microseconds);
             }
         }
+
+        public void StopSuspending() => HasStoppedSuspending = true;
 
         public void NoteFault() => IsFaulted = true;
 

@@ -5,6 +5,8 @@ namespace Iot.Device.WinbondFlash
     /// <summary>Finds the chip on a link, and takes it over in whatever state it is.</summary>
     internal static class Opening
     {
+        private delegate bool Probe(Die die);
+
         /// <summary>Opens the chip as the expected part, or with null as the one that it says it is.</summary>
         public static Chip Open(Link link, Part? expected, bool acceptsAnyId, long patience)
         {
@@ -12,9 +14,12 @@ namespace Iot.Device.WinbondFlash
             var recovery = new Recovery(link, power, patience);
             int id = recovery.Greet();
             Detection.RefuseNand(link, id);
-            Part part = expected == null
-                ? Detection.Identify(link, id)
-                : Detection.Adjust(link, expected, id, acceptsAnyId);
+            Part part = expected ?? Detection.Identify(link, id);
+            if (expected != null && (acceptsAnyId || id == expected.OtherJedecId))
+            {
+                part = OtherMakers.PosingAs(expected, id);
+            }
+
             Chip.RequireId(part, id);
             if (link.Frequency > part.MaxClock)
             {
@@ -22,9 +27,17 @@ namespace Iot.Device.WinbondFlash
             }
 
             link.Expect(id);
-            if (part.Has(Traits.MayHaveExtendedAddress))
+            if (part.Has(Traits.MayHaveExtendedAddress)
+                && TryOut(new Chip(part, link, power), recovery, die => die.Addressing.ProbeExtendedAddress()))
             {
-                part = TryOutAddressing(new Chip(part, link, power), recovery);
+                part = new Part(part) { Features = part.Features | FlashFeatures.ExtendedAddress };
+            }
+
+            // Block locks came with register 3, so they tell a register that holds 00h or FFh from none.
+            if (part.Has(FlashFeatures.StatusRegister3) && !part.IsLarge && !Detection.ShowsRegister3(link)
+                && !TryOut(new Chip(part, link, power), recovery, BlockLocks.Probe))
+            {
+                part = WinbondRelatives.WithoutRegister3(part, isNamed: expected != null);
             }
 
             var chip = new Chip(part, link, power);
@@ -32,21 +45,20 @@ namespace Iot.Device.WinbondFlash
             return chip;
         }
 
-        private static Part TryOutAddressing(Chip trial, Recovery recovery)
+        private static bool TryOut(Chip trial, Recovery recovery, Probe probe)
         {
             Die die = trial.Dies[0];
-            bool hasRegister = false;
+            bool hasFeature = false;
             trial.Retry(() =>
             {
                 recovery.Adopt(die);
-                hasRegister = die.Addressing.ProbeExtendedAddress();
 
-                // A reset in between would look like a missing register.
+                // A reset or a wrong bit in between looks like a missing feature, so one failure proves nothing.
+                hasFeature = probe(die);
+                hasFeature = hasFeature || probe(die);
                 die.ProveNotReset();
             });
-
-            Part part = trial.Part;
-            return hasRegister ? new Part(part) { Features = part.Features | FlashFeatures.ExtendedAddress } : part;
+            return hasFeature;
         }
     }
 }

@@ -52,6 +52,9 @@ namespace Iot.Device.WinbondFlash
         /// <summary>The only sign that the chip took the instruction: WEL afterwards proves nothing either way.</summary>
         public bool WasSeenBusy { get; private set; }
 
+        /// <summary>WEL outlasted the instruction, as it does on most chips when that was dropped.</summary>
+        public bool KeptWel { get; private set; }
+
         /// <summary>It has ended, and was neither dropped nor torn. If this is false, only reading back tells.</summary>
         public bool IsProven { get; private set; }
 
@@ -66,8 +69,8 @@ namespace Iot.Device.WinbondFlash
         /// <summary>The 16 MiB of the die that it works in.</summary>
         public int ExtendedAddress => (_address - _die.Start) >> 24;
 
-        private bool CanSuspend =>
-            _die.Part.Has(_work == Work.PageProgram ? FlashFeatures.ProgramSuspend : FlashFeatures.EraseSuspend);
+        private bool CanSuspend => !_link.HasStoppedSuspending
+            && _die.Part.Has(_work == Work.PageProgram ? FlashFeatures.ProgramSuspend : FlashFeatures.EraseSuspend);
 
         public static TimeoutException StillBusy(string where, long microseconds) => new TimeoutException(
             $"The chip is still busy{where} after {microseconds / 1000} ms. Check its supply, then reset it.");
@@ -138,6 +141,15 @@ namespace Iot.Device.WinbondFlash
             Wait();
         }
 
+        public void Wait()
+        {
+            while (Phase == Phase.Running)
+            {
+                _link.Doze(Delay);
+                Poll();
+            }
+        }
+
         public void Resume()
         {
             long now = _link.Clock.Microseconds;
@@ -188,7 +200,8 @@ namespace Iot.Device.WinbondFlash
             int status = _link.Read(Opcode.ReadStatus1);
             if ((status & Bits.BUSY) == 0)
             {
-                if ((status & Bits.WEL) != 0)
+                KeptWel = (status & Bits.WEL) != 0;
+                if (KeptWel)
                 {
                     // A dropped instruction may leave the chip open to the next glitch.
                     _die.Latch.Disable();
@@ -224,15 +237,6 @@ namespace Iot.Device.WinbondFlash
 
         private void NoteGapUntil(long now) => IsClockFine |= now > _aliveAt && now - _aliveAt < _tPuw;
 
-        private void Wait()
-        {
-            while (Phase == Phase.Running)
-            {
-                _link.Doze(Delay);
-                Poll();
-            }
-        }
-
         private void WaitUntilSuspended()
         {
             bool isBusy = ReadIsBusy(_link.Clock.Microseconds);
@@ -246,6 +250,12 @@ namespace Iot.Device.WinbondFlash
             if (_die.Status.ReadMayBeSuspended())
             {
                 Enter(Phase.Suspended);
+            }
+            else if (Suspension.Resume(_die))
+            {
+                // It had not ended: this chip shows a suspend in some other bit.
+                _link.StopSuspending();
+                _since = _link.Clock.Microseconds;
             }
             else
             {

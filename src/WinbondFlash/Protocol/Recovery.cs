@@ -71,9 +71,8 @@ namespace Iot.Device.WinbondFlash
 
             // A program may be running inside a suspended erase.
             WaitUntilIdle();
-            if (part.Has(FlashFeatures.StatusRegister2) && die.Status.ReadMayBeSuspended())
+            if (part.Has(FlashFeatures.StatusRegister2) && Suspension.Resume(die))
             {
-                Suspension.Resume(die);
                 WaitUntilIdle();
             }
 

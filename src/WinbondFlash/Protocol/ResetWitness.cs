@@ -8,7 +8,7 @@ namespace Iot.Device.WinbondFlash
     {
         private readonly Die _die;
         private int _address;
-        private bool _isBorrowed;
+        private bool _wasLocked;
 
         public ResetWitness(Die die) => _die = die;
 
@@ -19,18 +19,23 @@ namespace Iot.Device.WinbondFlash
         /// </summary>
         public void Post(int address)
         {
+            // When an erase is sent again, the lock may still be clear from its first try.
+            _wasLocked &= address == _address;
+            _address = address;
             IsPosted = false;
             if (!_die.Part.Has(FlashFeatures.BlockLocks))
             {
                 return;
             }
 
-            _address = address;
-            _isBorrowed = !_die.Status.IsSet(Bits.WPS);
-            if (_isBorrowed)
+            if (!_die.Status.IsSet(Bits.WPS))
             {
                 // The lock must be seen both ways, as a chip that lacks it reads the same all the time.
-                if (!ReadIsLocked())
+                if (ReadIsLocked())
+                {
+                    _wasLocked = true;
+                }
+                else
                 {
                     BlockLocks.Send(_die, address, locked: true);
                     if (!ReadIsLocked())
@@ -46,7 +51,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>
-        /// Call after the erase. Throws if the chip was reset, and otherwise gives a borrowed lock back.
+        /// Call after the erase. Throws if the chip was reset, and otherwise leaves the lock as it was found.
         /// </summary>
         public void Hear()
         {
@@ -56,9 +61,10 @@ namespace Iot.Device.WinbondFlash
                 throw _die.Link.SuspectReset("resets in mid-erase");
             }
 
-            if (_isBorrowed)
+            if (_wasLocked)
             {
                 BlockLocks.Send(_die, _address, locked: true);
+                _wasLocked = false;
             }
         }
 

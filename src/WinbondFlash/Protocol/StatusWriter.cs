@@ -151,7 +151,13 @@ namespace Iot.Device.WinbondFlash
         private void StoreAndCheck(int due, int wanted, bool canBeReadBack)
         {
             bool pinMayLock = PinMayLock;
-            bool seenBusy = Store(due, wanted);
+            if (_part.Has(FlashFeatures.VolatileStatus))
+            {
+                // Only a status write is sure to use up a stray 50h, which would make ours volatile.
+                StatusInstructions.WriteVolatile(_die, FirstWriteOf(due), _status.Word & Bits.Writable);
+            }
+
+            bool seenBusy = SendAll(due, wanted);
             if ((Differing(wanted) & due) != 0 || (!canBeReadBack && pinMayLock && !seenBusy))
             {
                 throw NotTaken(pinMayLock);
@@ -168,7 +174,7 @@ namespace Iot.Device.WinbondFlash
 
             // It is noted first, as a fault may end the call after the chip has taken it.
             _status.NoteVolatileWrite(due);
-            WriteCopies(due, wanted);
+            SendAll(due, wanted);
             if ((Differing(wanted) & due) != 0)
             {
                 _status.NoteStored(newlyHidden & ~Bits.RegistersOf((before ^ _status.Word) & Bits.Writable));
@@ -184,40 +190,52 @@ namespace Iot.Device.WinbondFlash
                 : new FlashException("The status write did not take. The bit may be fixed; else check the wiring.");
         }
 
-        /// <summary>Writes the non-volatile bits, and returns whether BUSY was seen.</summary>
-        private bool Store(int due, int wanted)
+        /// <summary>Sends as many instructions as the chip turns out to need, and returns whether BUSY was seen.</summary>
+        private bool SendAll(int due, int wanted)
         {
-            if (_part.Has(FlashFeatures.VolatileStatus))
+            int first = FirstWriteOf(due);
+            bool seenBusy = Send(first, wanted);
+            if (_part.Has(Traits.SeparateStatusWrites))
             {
-                // Only a status write is sure to use up a stray 50h, which would make ours volatile.
-                StatusInstructions.WriteVolatile(_die, FirstWriteOf(due), _status.Word & Bits.Writable);
+                // RV parts have a JV's ID and drop the second byte of 01h. Under a volatile copy that would not show.
+                int left = Differing(wanted) | (IsLasting ? _status.Shadowed : 0);
+                seenBusy |= due == Bits.Registers1And2 && SendIfLeft(Bits.Register2, left, wanted);
             }
-
-            bool seenBusy = false;
-            for (int left = due; left != 0; left = LeftAfter(left, wanted))
+            else if (first == Bits.Registers1And2 && _part.Has(Traits.MayNeedSeparateStatusWrites))
             {
-                seenBusy |= StatusInstructions.Write(_die, FirstWriteOf(left), wanted);
+                // Two bytes come last too: if an older chip only missed the first try, one byte has cleared its QE.
+                seenBusy |= SendIfLeft(Bits.Register1, Differing(wanted), wanted);
+                seenBusy |= SendIfLeft(Bits.Register2, Differing(wanted), wanted);
+                seenBusy |= SendIfLeft(first, Differing(wanted), wanted);
             }
 
             return seenBusy;
         }
 
-        /// <summary>Writes the volatile copies, which sets no BUSY.</summary>
-        private void WriteCopies(int due, int wanted)
+        private bool SendIfLeft(int registers, int left, int wanted) =>
+            (left & registers) != 0 && !_status.IsSet(Bits.SRP1) && Send(registers, wanted);
+
+        /// <summary>Sends one instruction, reads the registers back, and returns whether BUSY was seen.</summary>
+        private bool Send(int registers, int wanted)
         {
-            for (int left = due; left != 0; left = LeftAfter(left, wanted))
+            bool seenBusy = false;
+            if (IsLasting)
             {
-                int registers = FirstWriteOf(left);
-                StatusInstructions.WriteVolatile(_die, registers, wanted);
-                if (_die.Index != 0)
-                {
-                    _status.Refresh();
-                    if ((Differing(wanted) & registers) != 0)
-                    {
-                        StatusInstructions.WriteVolatileAtOnce(_die, registers, wanted);
-                    }
-                }
+                seenBusy = StatusInstructions.Write(_die, registers, wanted);
             }
+            else
+            {
+                StatusInstructions.WriteVolatile(_die, registers, wanted);
+            }
+
+            _status.Refresh();
+            if (!IsLasting && _die.Index != 0 && (Differing(wanted) & registers) != 0)
+            {
+                StatusInstructions.WriteVolatileAtOnce(_die, registers, wanted);
+                _status.Refresh();
+            }
+
+            return seenBusy;
         }
 
         /// <summary>The registers that the first instruction for these writes.</summary>
@@ -234,21 +252,6 @@ namespace Iot.Device.WinbondFlash
             }
 
             return due == Bits.Registers1And2 && !_part.Has(Traits.TwoByteStatusWrite) ? Bits.Register1 : due;
-        }
-
-        /// <summary>
-        /// Reads the registers back after the first instruction for these, and returns those still to write.
-        /// </summary>
-        private int LeftAfter(int due, int wanted)
-        {
-            _status.Refresh();
-            if (due != Bits.Registers1And2 || !_part.Has(Traits.SeparateStatusWrites) || _status.IsSet(Bits.SRP1))
-            {
-                return 0;
-            }
-
-            // RV parts have a JV's ID and drop the second byte of 01h. Under a volatile copy that would not show.
-            return (Differing(wanted) | (IsLasting ? _status.Shadowed : 0)) & Bits.Register2;
         }
     }
 }

@@ -23,9 +23,8 @@ namespace Iot.Device.WinbondFlash
                     return true;
                 }
 
-                // Without a SUS bit, a second resume is all that we can do.
-                bool isOver = die.Part.Has(Traits.SuspendBit) ? !die.Status.ReadMayBeSuspended() : tries > 1;
-                if (isOver)
+                // Not every chip shows every suspend in SUS, so a second resume is sent in any case.
+                if (tries > 1 && !(die.Part.Has(Traits.SuspendBit) && die.Status.ReadMayBeSuspended()))
                 {
                     return false;
                 }

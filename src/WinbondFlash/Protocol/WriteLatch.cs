@@ -84,7 +84,7 @@ namespace Iot.Device.WinbondFlash
                     _link.RequirePresent();
                 }
 
-                throw _link.Fault(new ChipResetException("refuses write enable"));
+                throw _link.Fault(new ChipResetException("refuses write enable") { RefusingDie = _die });
             }
 
             _isProven = true;

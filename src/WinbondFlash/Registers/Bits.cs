@@ -61,7 +61,7 @@ namespace Iot.Device.WinbondFlash
             | If(part.Has(FlashFeatures.SecurityRegisters), LB1To3)
             | If(part.Has(Traits.Complement), CMP)
             | If(part.Has(Traits.SuspendBit), SUS)
-            | If(part.Has(FlashFeatures.StatusRegister3), DRV | WPS)
+            | If(part.MayHaveRegister3, DRV | WPS)
             | If(part.Has(FlashFeatures.FourByteMode), ADS | ADP)
             | If(part.Has(Traits.HoldResetBit), HoldReset);
 
