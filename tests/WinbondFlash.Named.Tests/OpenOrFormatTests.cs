@@ -15,6 +15,11 @@ public class OpenOrFormatTests
         ["noise behind a blank table"] = memory => memory.Poke(32 * KiB, Noise(Size), 0, Size - (32 * KiB)),
         ["one byte"] = memory => memory.Poke(0, [0x12], 0, 1),
         ["zeros and then blank"] = memory => memory.Poke(0, new byte[100 * KiB], 0, 100 * KiB),
+        ["a disk image filled with zeros"] = memory =>
+        {
+            memory.Poke(0, new byte[Size], 0, Size);
+            memory.Poke(510, [0x55, 0xAA], 0, 2);
+        },
         ["settings"] = memory => SettingsStore.Open(memory).Set("a", 1),
         ["settings of a table's size"] = memory => SettingsStore.Open(new FlashPartition(memory, 0, 32 * KiB)).Set("a", 1),
         ["log"] = memory => RecordLog.Open(memory).Append([1], 0, 1),
@@ -259,6 +264,41 @@ public class OpenOrFormatTests
         Assert.Equal(2, CountStart(flash));
     }
 
+    [Theory]
+    [MemberData(nameof(VolumeNames))]
+    public void Reads_that_are_steadily_wrong_never_get_a_volume_formatted(string name)
+    {
+        // The bits that each of four lanes carries, each of two, and /WP with /HOLD.
+        int[] lanes = [0x11, 0x22, 0x44, 0x88, 0x55, 0xAA, 0xCC];
+        Func<int, int, int>[] distortions =
+        [
+            .. lanes.Select(bits => (Func<int, int, int>)((_, value) => value | bits)),
+            .. lanes.Select(bits => (Func<int, int, int>)((_, value) => value & ~bits)),
+            (before, value) => (before << 7) | (value >> 1),
+            (_, value) => (value & 0x33) | ((value & 0x44) << 1) | ((value & 0x88) >> 1),
+        ];
+        SimulatedMemory start = Filled(Volumes[name]);
+        foreach (Func<int, int, int> distort in distortions)
+        {
+            SimulatedMemory memory = start.Clone();
+            Exception thrown = Assert.ThrowsAny<FlashException>(() => FlashVolume.OpenOrFormat(new Miswired(memory, distort)));
+            Assert.Contains("Check the wiring", thrown.Message);
+            Assert.Equal(0, memory.Erases);
+            Assert.Equal(Names(FlashVolume.Mount(start)), Names(FlashVolume.Mount(memory)));
+        }
+    }
+
+    [Fact]
+    public void A_volume_at_any_sector_of_the_first_block_is_left_alone()
+    {
+        for (int start = Sector; start <= 64 * KiB; start += Sector)
+        {
+            SimulatedMemory memory = Filled(Others["noise"]);
+            AddRaw(FlashVolume.OpenOrFormat(new FlashPartition(memory, start, Size - start)));
+            WritesNothing(memory, () => Assert.Throws<StorageException>(() => FlashVolume.OpenOrFormat(memory)));
+        }
+    }
+
     [Fact]
     public void A_burst_of_ones_does_not_leave_old_bytes_in_a_new_partition()
     {
@@ -294,6 +334,19 @@ public class OpenOrFormatTests
         SettingsStore settings = FlashVolume.OpenOrFormat(memory).OpenSettings();
         settings.Set("starts", settings.GetInt32("starts", 0) + 1);
         return settings.GetInt32("starts");
+    }
+
+    /// <summary>Makes each byte that is read from the true one and the one before it.</summary>
+    private sealed class Miswired(SimulatedMemory cells, Func<int, int, int> distort) : WrappedMemory(cells)
+    {
+        public override void Read(int address, byte[] buffer, int offset, int count)
+        {
+            base.Read(address, buffer, offset, count);
+            for (int at = offset + count - 1; at >= offset; at--)
+            {
+                buffer[at] = (byte)distort(at > offset ? buffer[at - 1] : byte.MaxValue, buffer[at]);
+            }
+        }
     }
 
     /// <summary>Flips each bit that is read with a chance.</summary>

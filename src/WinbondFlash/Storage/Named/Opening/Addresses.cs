@@ -27,7 +27,10 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>The address of the first byte before <paramref name="end"/> that is not FFh, or <see cref="None"/>.</summary>
-        public static int FindData(IFlashMemory memory, int address, int end)
+        public static int FindData(IFlashMemory memory, int address, int end) => FindOtherThan(Erased, memory, address, end);
+
+        /// <summary>The address of the first byte before <paramref name="end"/> with another value, or <see cref="None"/>.</summary>
+        public static int FindOtherThan(byte value, IFlashMemory memory, int address, int end)
         {
             var checksum = new Checksum();
             byte[] bytes = new byte[Numbers.Min(end - address, LongRead)];
@@ -37,15 +40,15 @@ namespace Iot.Device.WinbondFlash.Storage
                 memory.Read(address, bytes, 0, count);
 
                 // Bytes that equal themselves shifted by one are all the same. The CRC is native, and a loop is not.
-                if (bytes[0] != Erased || checksum.Compute(bytes, 0, count - 1) != checksum.Compute(bytes, 1, count - 1))
+                if (bytes[0] != value || checksum.Compute(bytes, 0, count - 1) != checksum.Compute(bytes, 1, count - 1))
                 {
-                    int blank = 0;
-                    while (bytes[blank] == Erased)
+                    int equal = 0;
+                    while (bytes[equal] == value)
                     {
-                        blank++;
+                        equal++;
                     }
 
-                    return address + blank;
+                    return address + equal;
                 }
             }
 

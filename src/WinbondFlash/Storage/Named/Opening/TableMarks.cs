@@ -25,6 +25,19 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
+        /// Tells whether bits that are programmed read as 0, whatever was there before. They do not if a lane is stuck
+        /// high, if two lanes are swapped, or if a clock that is too fast shifts all bits.
+        /// </summary>
+        public static bool ZerosReadBack(IFlashMemory memory, int segment)
+        {
+            // These two letters have a 0 on each of four lanes.
+            byte[] mark = { (byte)'W', (byte)'B' };
+            Program(memory, segment, mark);
+            byte[] read = Addresses.Read(memory, AddressOf(segment), mark.Length);
+            return ((read[0] & ~mark[0]) | (read[1] & ~mark[1])) == 0;
+        }
+
+        /// <summary>
         /// Notes that the memory was found to hold no volume. What a cut format leaves could otherwise not be told from
         /// a young table that has lost its only header.
         /// </summary>

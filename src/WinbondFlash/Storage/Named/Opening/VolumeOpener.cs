@@ -6,6 +6,9 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </summary>
     internal sealed class VolumeOpener
     {
+        // This segment of a volume has the magic already, so a probe changes nothing in one that is hidden.
+        private const int ProbeSegment = 1;
+
         private readonly IFlashMemory _memory;
         private readonly bool _readOnly;
         private readonly WireCheck _wire;
@@ -81,8 +84,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             StorageException? earlier = VolumeTraces.FindRefusal(_memory, first);
 
-            // Segment 1 of a volume has the magic already, so the probe changes nothing in one that is hidden.
-            RequireWire(lastProbeSegment: 1);
+            RequireWire(lastProbeSegment: ProbeSegment);
             store = TryMountTable(out StorageError second);
             if (store != null)
             {
@@ -92,7 +94,7 @@ namespace Iot.Device.WinbondFlash.Storage
             StorageException? refusal = VolumeTraces.FindRefusal(_memory, second) ?? earlier;
             if (refusal == null)
             {
-                return Format();
+                return TableMarks.ZerosReadBack(_memory, ProbeSegment) ? Format() : throw VolumeErrors.BadReads();
             }
 
             bool hasOnlyMarks = refusal.Error == StorageError.Damaged && second == StorageError.Blank;

@@ -3,6 +3,7 @@ namespace Iot.Device.WinbondFlash.Storage
     /// <summary>Looks for signs of a volume in a memory whose table does not mount, in one reading.</summary>
     internal static class VolumeTraces
     {
+        private const int Sector = PartitionTable.Sector;
         private const int SegmentSize = HeaderSample.TableSegmentSize;
 
         /// <summary>The reason not to format the memory, or null if there is none.</summary>
@@ -52,16 +53,18 @@ namespace Iot.Device.WinbondFlash.Storage
             return isStore ? VolumeErrors.StoreWithoutTable(Addresses.OriginOf(memory) + start) : null;
         }
 
+        /// <summary>Looks for a table in each sector of the first block, and then at the start of each block.</summary>
         private static StorageException? FindElsewhere(IFlashMemory memory)
         {
-            for (int start = FlashVolume.TableSize; start < memory.Capacity;)
+            for (int start = Sector; start < memory.Capacity;)
             {
-                if (IsTableAt(memory, start))
+                bool isOwnSegment = start < FlashVolume.TableSize && start % SegmentSize == 0;
+                if (!isOwnSegment && IsTableAt(memory, start))
                 {
                     return VolumeErrors.VolumeElsewhere(Addresses.OriginOf(memory) + start);
                 }
 
-                start = Addresses.Align(memory, start + 1, Addresses.Block);
+                start = start < Addresses.Block ? start + Sector : Addresses.Align(memory, start + 1, Addresses.Block);
             }
 
             return null;

@@ -1,9 +1,9 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// Shows that reads work, on a memory whose content is unknown: a 0 bit and a 1 bit read the same several times in
-    /// turn. No stuck or floating line does that. So of a reading before a check that passes and one after it, a burst
-    /// of FFh or 00h has spared one. A flipped bit can pass, and callers allow for it.
+    /// Shows that reads work, on a memory whose content is unknown: a 0 bit, and a 1 bit on each of four lanes, read
+    /// the same several times in turn. So of a reading before a check that passes and one after it, a burst of FFh or
+    /// 00h has spared one. A flipped bit can pass, and so can reads that are steadily wrong: callers allow for both.
     /// </summary>
     /// <remarks>
     /// It asks only the array, also on a chip: that the ID reads well says little of reads with an address, or on more
@@ -14,6 +14,7 @@ namespace Iot.Device.WinbondFlash.Storage
         // Longer than a header's magic, and the 0 bit comes last: a read that turns to FFh early enough to hide a magic
         // fails the check.
         private const int ProbeSize = 8;
+        private const int AllLanes = 0xF;
         private const int Repeats = 3;
         private const int Sector = PartitionTable.Sector;
 
@@ -22,7 +23,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public WireCheck(IFlashMemory memory) => _memory = memory;
 
-        /// <summary>The last check failed because it found no 1 bit anywhere.</summary>
+        /// <summary>The last check failed because some lane showed no 1 bit anywhere.</summary>
         public bool SawOnlyZeros { get; private set; }
 
         /// <summary>Checks with the data in the table's room. It fails if there is none, and writes nothing.</summary>
@@ -55,28 +56,39 @@ namespace Iot.Device.WinbondFlash.Storage
             byte[] low = Addresses.Read(_memory, lowAt, count);
             SawOnlyZeros = false;
             bool passes = low[count - 1] != Addresses.Erased
-                && (IsZero(low) ? PassesWithOtherOnes(lowAt, low) : ReadInTurn(lowAt, low, lowAt, low));
+                && (HasOnesOnAllLanes(low) ? ReadInTurn(lowAt, low, lowAt, low) : PassesWithOtherOnes(lowAt, low));
             _lastPassed = passes ? data : Addresses.None;
             return passes;
         }
 
-        private static bool IsZero(byte[] bytes) => Bytes.AreEqual(bytes, new byte[bytes.Length]);
+        /// <summary>On four lanes, each carries one bit of each half of a byte.</summary>
+        private static bool HasOnesOnAllLanes(byte[] bytes)
+        {
+            int ones = 0;
+            foreach (byte value in bytes)
+            {
+                ones |= value | (value >> 4);
+            }
 
-        /// <summary>Looks for a 1 bit at the end of each sector at first, and then of each block.</summary>
+            return (ones & AllLanes) == AllLanes;
+        }
+
+        /// <summary>Looks for 1 bits in each sector at first, and then at the end of each block.</summary>
         private bool PassesWithOtherOnes(int lowAt, byte[] low)
         {
             bool sawOnes = false;
             for (int end = 0; end < _memory.Capacity;)
             {
                 end += Numbers.Min(end < Addresses.Block ? Sector : Addresses.Block, _memory.Capacity - end);
-                byte[] high = Addresses.Read(_memory, end - ProbeSize, ProbeSize);
-                if (IsZero(high))
+                int highAt = FindOnes(end);
+                byte[] high = Addresses.Read(_memory, highAt, ProbeSize);
+                if (!HasOnesOnAllLanes(high))
                 {
                     continue;
                 }
 
                 sawOnes = true;
-                if (ReadInTurn(lowAt, low, end - ProbeSize, high))
+                if (ReadInTurn(lowAt, low, highAt, high))
                 {
                     return true;
                 }
@@ -84,6 +96,15 @@ namespace Iot.Device.WinbondFlash.Storage
 
             SawOnlyZeros = !sawOnes;
             return false;
+        }
+
+        /// <summary>A sector's end is the likeliest to be blank, except in a disk image, which is filled with zeros.</summary>
+        private int FindOnes(int end)
+        {
+            int last = end - ProbeSize;
+            bool searches = end <= Addresses.Block && !HasOnesOnAllLanes(Addresses.Read(_memory, last, ProbeSize));
+            int first = searches ? Addresses.FindOtherThan(0, _memory, end - Sector, last) : Addresses.None;
+            return first == Addresses.None ? last : first;
         }
 
         private bool ReadInTurn(int lowAt, byte[] low, int highAt, byte[] high)

@@ -90,7 +90,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// A whole chip, or a <see cref="FlashPartition"/> of one, such as the room behind a boot image.
         /// </param>
         /// <exception cref="StorageException">
-        /// The memory holds a volume that is damaged, newer or larger, or that starts at a later multiple of 64 KiB.
+        /// The memory holds a volume that is damaged, newer or larger, or that starts in its first 64 KiB or at a
+        /// later multiple of that.
         /// </exception>
         /// <exception cref="FlashException">
         /// The memory does not read reliably. That includes nothing but zeros, which is how any volume reads over a

@@ -38,7 +38,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return error switch
             {
                 StorageError.Damaged => new StorageException(
-                    error, "The memory holds a volume" + at + " whose table is damaged. It was left as it is. " + GiveUp),
+                    error,
+                    "The memory holds a volume" + at + " whose table is damaged. It was left as it is. Check the wiring. "
+                    + GiveUp),
                 StorageError.NewerVersion => new StorageException(
                     error, "The memory holds a volume or a store of a newer format" + at + ". Update this library."),
                 _ => new StorageException(
@@ -62,7 +64,7 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         public static FlashException OnlyZeros(int address) => new FlashException(
-            "The memory holds zeros at " + Check.Hex(address) + " and wherever else it was read, or its data line is "
+            "The memory holds zeros at " + Check.Hex(address) + " and wherever else it was read, or a data line is "
             + "stuck low. Check the wiring. If it is sound, erase the memory once, such as with 'wbflash erase'.");
 
         public static FlashException BadReads() => new FlashException(
