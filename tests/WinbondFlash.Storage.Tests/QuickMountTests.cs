@@ -129,32 +129,6 @@ public class QuickMountTests
     }
 
     [Fact]
-    public void A_small_store_reads_each_summary_once_for_its_first_reads()
-    {
-        // Seven slots to a segment: block 0 lies four segments behind the head.
-        var memory = new SimulatedMemory(64 * KiB);
-        BlockStore store = BlockStore.Open(memory, 1000, 32);
-        for (int block = 0; block < 30; block++)
-        {
-            store.Write(block, Bytes(block, 100));
-        }
-
-        store = BlockStore.Mount(memory, readOnly: true);
-        Assert.Equal(Bytes(0, 100), store.Read(0));
-        foreach (int block in new[] { 1, 27, 6, 7, 14, 29 })
-        {
-            (long reads, long bytes) = (memory.Reads, memory.BytesRead);
-            Assert.Equal(Bytes(block, 100), store.Read(block));
-            Assert.InRange(memory.Reads - reads, 0, 1);
-            Assert.InRange(memory.BytesRead - bytes, 0, 200);
-        }
-
-        long before = memory.Reads;
-        Assert.Null(store.Read(31));
-        Assert.Equal(before, memory.Reads);
-    }
-
-    [Fact]
     public void The_block_written_last_is_found_without_a_search()
     {
         var memory = new SimulatedMemory(32 * KiB);

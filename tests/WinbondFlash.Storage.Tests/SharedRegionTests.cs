@@ -71,10 +71,10 @@ public class SharedRegionTests
     }
 
     [Fact]
-    public void An_instance_that_refuses_rivals_throws_once_and_writes_nothing()
+    public void An_instance_that_is_told_to_throw_on_another_throws_once_and_writes_nothing()
     {
         BlockStore store = BlockStore.Open(_memory, 100, 5);
-        store.RefuseRivals();
+        store.ThrowOnOtherInstance();
         BlockStore.Mount(_memory).Write(1, [1]);
         byte[] before = _memory.Image();
         Assert.Contains("Another instance", Assert.Throws<FlashException>(() => store.Write(1, [2])).Message);

@@ -10,20 +10,25 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </summary>
     public sealed class BlockStore
     {
-        private readonly SegmentRing _ring;
+        private readonly RingParts _ring;
         private readonly Slots _slots;
         private readonly BlockIndex _index;
-        private readonly StoreEngine _engine;
+        private readonly BlockReader _reader;
+        private readonly StoreWriter _writer;
+        private readonly StoreMounter _mounter;
         private readonly MountState _mount;
 
-        private BlockStore(SegmentRing ring, int blockSize, int blockCount)
+        private BlockStore(RingParts ring, int blockSize, int blockCount)
         {
+            var parts = new StoreParts(ring, blockSize);
+            WinbondFlash.Check.Between(blockCount, 1, parts.Slots.Capacity(ring.State.Count), nameof(blockCount));
             _ring = ring;
-            _slots = new Slots(ring, blockSize);
-            WinbondFlash.Check.Between(blockCount, 1, _slots.Capacity(ring.Count), nameof(blockCount));
-            _index = new BlockIndex(ring, _slots);
-            _engine = new StoreEngine(ring, _slots, _index);
-            _mount = new MountState(ring, HeaderKind.Store, _engine);
+            _slots = parts.Slots;
+            _index = parts.Index;
+            _reader = parts.Reader;
+            _writer = parts.Writer;
+            _mounter = parts.Mounter;
+            _mount = ring.NewMountState(_mounter);
         }
 
         /// <summary>The most bytes in a block.</summary>
@@ -48,14 +53,14 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </exception>
         public static BlockStore Open(IFlashMemory region, int blockSize, int blockCount)
         {
-            var ring = new SegmentRing(region);
+            var ring = new RingParts(region, HeaderKind.Store);
             var store = new BlockStore(ring, blockSize, blockCount);
-            if (new RingMounter(ring, HeaderKind.Store).TryMountOrMark())
+            if (ring.Mounter.TryMountOrMark())
             {
                 return store.LoadExactly(blockCount);
             }
 
-            RingFormatter.ForStore(ring, blockSize, blockCount).FormatBlank();
+            store.NewFormatter(blockCount).RollToEmptyHead();
             return store.BeginEmpty();
         }
 
@@ -66,7 +71,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public static BlockStore Format(IFlashMemory region, int blockSize, int blockCount)
         {
-            var ring = new SegmentRing(region);
+            var ring = new RingParts(region, HeaderKind.Store);
             var store = new BlockStore(ring, blockSize, blockCount);
             int neededSegments = 2;
             while (store._slots.Capacity(neededSegments) < blockCount)
@@ -74,7 +79,8 @@ namespace Iot.Device.WinbondFlash.Storage
                 neededSegments++;
             }
 
-            RingFormatter.ForStore(ring, blockSize, blockCount).Format(neededSegments);
+            ring.Mounter.MountToFormat();
+            store.NewFormatter(blockCount).Format(neededSegments);
             return store.BeginEmpty();
         }
 
@@ -86,24 +92,19 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <exception cref="StorageException">The region holds no store that this version can read.</exception>
         public static BlockStore Mount(IFlashMemory region, bool readOnly = false)
         {
-            var ring = new SegmentRing(region);
-            new RingMounter(ring, HeaderKind.Store).Mount();
+            var ring = new RingParts(region, HeaderKind.Store);
+            ring.Mounter.Mount();
             BlockStore store;
             try
             {
-                store = new BlockStore(ring, ring.Newest.BlockSize, ring.Newest.BlockCount);
+                store = new BlockStore(ring, ring.State.Newest.BlockSize, ring.State.Newest.BlockCount);
             }
             catch (ArgumentOutOfRangeException)
             {
                 throw StorageErrors.DamagedIndex();
             }
 
-            if (readOnly)
-            {
-                store._mount.MakeReadOnly();
-            }
-
-            store._mount.Load();
+            store._mount.Load(readOnly);
             return store;
         }
 
@@ -125,7 +126,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             CheckBlock(block);
             _mount.BeginWrite();
-            _engine.Append(block, count, data, offset);
+            _writer.Append(block, count, data, offset);
             _mount.End();
         }
 
@@ -139,27 +140,28 @@ namespace Iot.Device.WinbondFlash.Storage
             WinbondFlash.Check.Buffer(buffer, offset, 0);
             CheckBlock(block);
             _mount.BeginRead();
-            int length = Read(block);
-            if (length == Slots.Lost && _mount.CatchUp())
+            SlotRecord record = _slots.Scratch;
+            ReadState state = _reader.Read(block, record);
+            if (state == ReadState.Damaged && _mount.RemountIfChanged())
             {
-                length = Read(block);
+                state = _reader.Read(block, record);
             }
 
-            string? damage = length == Slots.Lost ? Describe(block) : null;
+            string? damage = state == ReadState.Damaged ? _reader.DescribeDamage(block) : null;
             _mount.End();
             if (damage != null)
             {
                 throw new StorageException(StorageError.Damaged, damage);
             }
 
-            count = length == Slots.Deleted ? 0 : length;
+            count = state == ReadState.Valid ? record.Length : 0;
             if (count > buffer.Length - offset)
             {
                 throw StorageErrors.ShortBuffer(count);
             }
 
-            _slots.CopyData(0, buffer, offset, count);
-            return length != Slots.Deleted;
+            record.CopyData(0, buffer, offset, count);
+            return state == ReadState.Valid;
         }
 
         /// <summary>
@@ -171,9 +173,9 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             CheckBlock(block);
             _mount.BeginWrite();
-            if (Read(block) != Slots.Deleted)
+            if (_reader.Read(block, _slots.Scratch) != ReadState.Blank)
             {
-                _engine.Append(block, Slots.Deleted, null, 0);
+                _writer.Append(block, SlotRecord.Deleted, null, 0);
             }
 
             _mount.End();
@@ -193,11 +195,11 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             _mount.BeginWrite();
             _mount.End();
-            WinbondFlash.Check.Between(blockCount, BlockCount, _slots.Capacity(_ring.Count), nameof(blockCount));
+            WinbondFlash.Check.Between(blockCount, BlockCount, _slots.Capacity(_ring.State.Count), nameof(blockCount));
             if (blockCount > BlockCount)
             {
                 _mount.BeginWrite();
-                _engine.Grow(blockCount);
+                _writer.Grow(blockCount, _slots);
                 _mount.End();
             }
         }
@@ -211,7 +213,8 @@ namespace Iot.Device.WinbondFlash.Storage
         public void Purge()
         {
             _mount.BeginWrite();
-            _engine.Purge();
+            _writer.CollectAll(_slots.PerSegment);
+            _ring.NewWiper().WipeUnused(_ring.Spare);
             _mount.End();
         }
 
@@ -223,7 +226,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool Maintain()
         {
             _mount.BeginWrite();
-            bool hasMore = _engine.Maintain();
+            bool hasMore = _writer.Maintain();
             _mount.End();
             return hasMore;
         }
@@ -234,8 +237,8 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             _mount.BeginFreshRead();
             _index.Load();
-            CheckReport report = CheckReport.OfHeaders(_ring);
-            for (int segment = 0; segment < _ring.Count; segment++)
+            CheckReport report = CheckReport.OfHeaders(_ring.Region, _ring.State, _ring.Fronts);
+            for (int segment = 0; segment < _ring.State.Count; segment++)
             {
                 if (!IsIndexIntact(segment))
                 {
@@ -243,19 +246,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
             }
 
-            for (int block = 0; block < BlockCount; block++)
-            {
-                int length = Read(block);
-                if (length == Slots.Lost)
-                {
-                    report.Add(Describe(block));
-                }
-                else if (length != Slots.Deleted)
-                {
-                    report.CountIntact();
-                }
-            }
-
+            _reader.CheckAll(report);
             _mount.End();
             return report;
         }
@@ -265,28 +256,35 @@ namespace Iot.Device.WinbondFlash.Storage
         public WearReport GetWear()
         {
             _mount.BeginFreshRead();
-            _ring.ReadAllHeaders();
+            WearReport wear = _ring.NewWearReport();
             _mount.End();
-            return new WearReport(_ring);
+            return wear;
         }
 
         /// <summary><see cref="Open"/> without the formatting.</summary>
         internal static BlockStore Mount(IFlashMemory region, int blockSize, int blockCount)
         {
-            var ring = new SegmentRing(region);
+            var ring = new RingParts(region, HeaderKind.Store);
             var store = new BlockStore(ring, blockSize, blockCount);
-            new RingMounter(ring, HeaderKind.Store).Mount();
+            ring.Mounter.Mount();
             return store.LoadExactly(blockCount);
         }
 
         /// <summary>
         /// For a caller that remembers what the blocks hold: a call that finds another instance's writes throws, once.
         /// </summary>
-        internal void RefuseRivals() => _mount.RefuseRivals();
+        internal void ThrowOnOtherInstance() => _mount.ThrowOnOtherInstance();
+
+        private RingFormatter NewFormatter(int blockCount)
+        {
+            var body = new SegmentHeader();
+            body.SetStore(BlockSize, blockCount, previousEnd: 0);
+            return _ring.NewFormatter(body);
+        }
 
         private BlockStore BeginEmpty()
         {
-            _engine.BeginEmpty();
+            _mounter.BeginAt(0);
             _mount.NoteFormatted();
             BeganEmpty = true;
             return this;
@@ -296,13 +294,13 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             // Only the mount decides whether a Grow or Format that was cut counts. Any other geometry is refused
             // before anything is written.
-            if (!Has(_ring.Newest, blockCount) && !Has(_ring.Current, blockCount))
+            if (!Has(_ring.State.Newest, blockCount) && !Has(_ring.State.Current, blockCount))
             {
-                throw StoreEngine.OtherGeometry(_ring.Newest);
+                throw StorageErrors.OtherBlocks(_ring.State.Newest);
             }
 
-            _mount.Load();
-            return BlockCount == blockCount ? this : throw StoreEngine.OtherGeometry(_ring.Current);
+            _mount.Load(readOnly: false);
+            return BlockCount == blockCount ? this : throw StorageErrors.OtherBlocks(_ring.State.Current);
         }
 
         private bool Has(SegmentHeader header, int blockCount) =>
@@ -326,40 +324,16 @@ namespace Iot.Device.WinbondFlash.Storage
             WinbondFlash.Check.Between(block, 0, _index.BlockCount - 1, nameof(block));
         }
 
-        /// <summary>
-        /// Reads a block's record into hand, and returns its length, <see cref="Slots.Deleted"/> or
-        /// <see cref="Slots.Lost"/>.
-        /// </summary>
-        private int Read(int block)
-        {
-            int slot = _index.Find(block);
-            if (slot < 0)
-            {
-                return slot == BlockIndex.Hidden ? Slots.Lost : Slots.Deleted;
-            }
-
-            int length = _slots.Read(slot, block);
-            return length == Slots.Invalid || length > Slots.Deleted ? Slots.Lost : length;
-        }
-
         private bool IsIndexIntact(int segment)
         {
-            if (segment == _ring.Head)
+            SegmentHeader head = _ring.State.Current;
+            if (segment == head.Index)
             {
                 return _index.AreHeadTagsIntact();
             }
 
-            bool needsSummary = _ring.Current.IsInUse(segment) && !_ring.Current.IsRetired(segment);
+            bool needsSummary = head.IsInUse(segment) && !head.IsRetired(segment);
             return !needsSummary || _index.Scratch.Read(segment, _ring.Table.SequenceOf(segment));
-        }
-
-        private string Describe(int block)
-        {
-            int slot = _index.Find(block);
-            return slot < 0
-                ? "Block " + block + " is hidden by a damaged index."
-                : "Block " + block + " is damaged at " + WinbondFlash.Check.Hex(_slots.Address(slot))
-                    + ". Write or delete it.";
         }
     }
 }

@@ -6,16 +6,30 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </summary>
     public sealed class LogCursor
     {
-        private readonly RecordLog _log;
+        private readonly object _logLock;
+        private readonly MountState _mount;
         private readonly LogHead _head;
         private readonly LogPlace _place;
+        private readonly RecordHeader _header = new RecordHeader();
 
-        internal LogCursor(RecordLog log, LogHead head, LogPlace place, long sequence)
+        internal LogCursor(object logLock, MountState mount, LogHead head, LogPlace place, long sequence)
         {
-            _log = log;
+            _logLock = logLock;
+            _mount = mount;
             _head = head;
             _place = place;
             Sequence = sequence;
+        }
+
+        private enum Outcome
+        {
+            Intact,
+            Damaged,
+
+            /// <summary>The record's length cannot be told, which hides the rest of its run.</summary>
+            Lost,
+            TooLong,
+            AtEnd,
         }
 
         /// <summary>
@@ -36,42 +50,23 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool TryRead(byte[] buffer, int offset, out int count)
         {
             Check.Buffer(buffer, offset, 0);
-            return _log.TryRead(this, buffer, offset, out count);
+            lock (_logLock)
+            {
+                _mount.BeginRead();
+                Outcome outcome = Fetch(buffer, offset);
+                if ((outcome == Outcome.Damaged || outcome == Outcome.Lost) && _mount.RemountIfChanged())
+                {
+                    outcome = Fetch(buffer, offset);
+                }
+
+                _mount.End();
+                count = outcome == Outcome.Intact ? _header.Length : 0;
+                return outcome != Outcome.AtEnd && MoveOn(outcome);
+            }
         }
 
-        /// <summary>Does the work of <see cref="TryRead"/>, under the log's lock.</summary>
-        internal bool TryReadLocked(MountState mount, byte[] buffer, int offset, out int count)
+        private Outcome Fetch(byte[] buffer, int offset)
         {
-            mount.BeginRead();
-            Outcome outcome = Fetch(buffer, offset, out int length);
-            if (outcome == Outcome.Damaged && mount.CatchUp())
-            {
-                outcome = Fetch(buffer, offset, out length);
-            }
-
-            mount.End();
-            count = outcome == Outcome.Intact ? length : 0;
-            if (outcome == Outcome.AtEnd)
-            {
-                return false;
-            }
-
-            if (outcome == Outcome.TooLong)
-            {
-                throw StorageErrors.ShortBuffer(length);
-            }
-
-            long sequence = Sequence;
-            MoveOn(length);
-            return outcome == Outcome.Intact
-                ? true
-                : throw new StorageException(
-                    StorageError.Damaged, "Record " + sequence + " is damaged. Reading goes on with " + Sequence);
-        }
-
-        private Outcome Fetch(byte[] buffer, int offset, out int length)
-        {
-            length = 0;
             if (Sequence < _head.First)
             {
                 Dropped += _head.First - Sequence;
@@ -84,33 +79,43 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             _place.Seek(Sequence, _head.Epoch);
-            length = _place.Measure();
-            if (length > buffer.Length - offset)
+            if (_place.ReadHeader(_header) != ReadState.Valid)
+            {
+                return Outcome.Lost;
+            }
+
+            if (_header.Length > buffer.Length - offset)
             {
                 return Outcome.TooLong;
             }
 
-            return length != LogRecords.Invalid && _place.Read(buffer, offset, length) ? Outcome.Intact : Outcome.Damaged;
+            return _place.ReadData(_header, buffer, offset) == ReadState.Valid ? Outcome.Intact : Outcome.Damaged;
         }
 
-        private void MoveOn(int length)
+        /// <summary>Steps over the record, and throws unless it was read.</summary>
+        private bool MoveOn(Outcome outcome)
         {
-            _place.Step(length);
-            if (length != LogRecords.Invalid)
+            if (outcome == Outcome.TooLong)
             {
-                Sequence++;
-                return;
+                throw StorageErrors.ShortBuffer(_header.Length);
             }
 
-            Sequence = _place.RunEnd < _head.Next ? _place.RunEnd : _head.Next;
-        }
+            long sequence = Sequence;
+            if (outcome == Outcome.Lost)
+            {
+                Sequence = _place.RunEnd < _head.Next ? _place.RunEnd : _head.Next;
+                _place.Forget();
+            }
+            else
+            {
+                Sequence++;
+                _place.Step(_header.Length);
+            }
 
-        private enum Outcome
-        {
-            Intact,
-            Damaged,
-            TooLong,
-            AtEnd,
+            return outcome == Outcome.Intact
+                ? true
+                : throw new StorageException(
+                    StorageError.Damaged, "Record " + sequence + " is damaged. Reading goes on with " + Sequence);
         }
     }
 }

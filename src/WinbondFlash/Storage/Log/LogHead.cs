@@ -1,33 +1,47 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
-    /// <summary>The end of a log: settling it after a cut, and appending to it.</summary>
-    internal sealed class LogHead : IRingContent
+    /// <summary>Appends records to a log's head, and entries to its table. It rolls when the head is full or fails.</summary>
+    internal sealed class LogHead
     {
-        private const int HeaderSize = LogRecords.HeaderSize;
+        private const int HeaderSize = RecordHeader.Size;
 
-        private readonly SegmentRing _ring;
+        private readonly Region _region;
+        private readonly RingState _ring;
+        private readonly Spare _spare;
+        private readonly SegmentHealth _health;
         private readonly LogRecords _records;
         private readonly RunTable _table;
-        private readonly WriteStreak _streak = new WriteStreak();
         private readonly LogRoller _roller;
+        private readonly WriteStreak _streak;
         private int _address;
         private int _entries;
 
         // The size of the last record of this run, or 0. It is the most that a torn program may cover.
         private int _lastSize;
 
-        // The last entry of the table is complete, and its flag must be set before a record follows.
-        private bool _isAtRest;
+        // The last entry of the table is complete, and its opened flag must be set before a record follows.
+        private bool _mustOpenRun;
 
         // A record that begins here or later makes the run a long one.
         private int _shortRunEnd;
 
-        public LogHead(SegmentRing ring, LogRecords records, RunTable table)
+        public LogHead(
+            Region region,
+            RingState ring,
+            Spare spare,
+            SegmentHealth health,
+            LogRecords records,
+            RunTable table,
+            LogRoller roller)
         {
+            _region = region;
             _ring = ring;
+            _spare = spare;
+            _health = health;
             _records = records;
             _table = table;
-            _roller = new LogRoller(ring);
+            _roller = roller;
+            _streak = new WriteStreak(region);
         }
 
         /// <summary>The number of the log's oldest record.</summary>
@@ -51,66 +65,45 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             Next = _ring.Current.FirstRecord;
             First = Next < _ring.Current.OlderRecords ? 0 : Next - _ring.Current.OlderRecords;
-            _address = _ring.Region.StartOf(_ring.Head) + SegmentFront.Size;
+            _address = _region.StartOf(_ring.Head) + SegmentFront.Size;
             _entries = 0;
             _lastSize = 0;
-            _isAtRest = false;
+            _mustOpenRun = false;
             _shortRunEnd = int.MaxValue;
-            _records.ReleaseHold();
             Epoch++;
         }
 
-        public void View()
+        public void BeginAt(LogTail tail)
         {
-            if (_ring.IsPending)
-            {
-                _ring.AdoptDraft();
-            }
-
-            LogTail tail = FindTail();
-            if (tail.LastRecord != null)
-            {
-                _records.Hold(tail.LastAddress, tail.LastRecord);
-            }
+            BeginEmpty();
+            Next += tail.Count;
+            _address = tail.End;
+            _entries = tail.Entries;
         }
 
-        public void Settle()
+        /// <summary>Goes on at an address that the last entry of the table names.</summary>
+        public void BeginRun(int address)
         {
-            if (_ring.IsPending)
-            {
-                _ring.Roll.FinishPendingRoll();
-            }
-
-            LogTail tail = FindTail();
-            if (!_ring.IsHeadLost)
-            {
-                MakeFirm(tail);
-            }
-
-            if (_ring.IsClosed || tail.MustRoll)
-            {
-                RollAndAddEntry();
-            }
-            else if (tail.IsAtRest)
-            {
-                BeginRun(tail.RunStart);
-            }
-            else if (!TryLeaveGap(tail))
-            {
-                RollAndAddEntry();
-            }
+            _address = address;
+            _shortRunEnd = address + RunTable.ShortRun;
+            _lastSize = 0;
+            _mustOpenRun = true;
         }
 
         public bool IsEndUntouched()
         {
             int flags = _table.PeekFlags(_ring.Head, _entries);
-            return _isAtRest ? flags == Fields.Erased16 : (flags & Fields.Erased) == Fields.Erased;
+            return _mustOpenRun ? flags == Fields.Erased16 : (flags & Fields.Erased) == Fields.Erased;
         }
 
         public long Append(byte[] data, int offset, int count)
         {
             int size = HeaderSize + count;
-            PrepareSpareInBackground(size);
+            if (_streak.IsSteadyWith(size, Room))
+            {
+                _spare.Advance();
+            }
+
             while (!TryWrite(data, offset, count))
             {
                 if (!TryRoll(First))
@@ -127,12 +120,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public void Clear()
         {
-            if (First == Next)
-            {
-                return;
-            }
-
-            if (!TryRoll(Next))
+            if (First != Next && !TryRoll(Next))
             {
                 throw StorageErrors.WornOut();
             }
@@ -141,54 +129,19 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Erases the spare, or rolls ahead of time if a record like the last would not fit.</summary>
         public bool Maintain()
         {
-            _ring.ReadAllHeaders();
-            if (!_ring.Spare.IsStamped)
+            if (!_spare.IsStamped())
             {
-                return _ring.Spare.TryPrepare();
+                return _spare.TryPrepare();
             }
 
-            if (Room >= Numbers.Max(_lastSize, HeaderSize))
-            {
-                return false;
-            }
-
-            return TryRoll(First);
-        }
-
-        private LogTail FindTail()
-        {
-            BeginEmpty();
-            var tail = new LogTail(_ring, _records, _table);
-            tail.Find();
-            Next += tail.Count;
-            _address = tail.End;
-            _entries = tail.Entries;
-            return tail;
-        }
-
-        /// <summary>Programs again whatever this mount accepts and a cut may have left unstable.</summary>
-        private void MakeFirm(LogTail tail)
-        {
-            // An entry shows that the commit before it was complete.
-            if (tail.RunEntry == SegmentRing.None)
-            {
-                _ring.Roll.MakeCommitFirm();
-            }
-            else if (!tail.IsRunEntryFirm)
-            {
-                _table.MakeFirm(_ring.Head, tail.RunEntry, tail.RunIndex, tail.RunStart);
-            }
-
-            if (tail.LastRecord != null)
-            {
-                _records.MakeFirm(tail.LastAddress, tail.LastRecord);
-            }
+            return Room < Numbers.Max(_lastSize, HeaderSize) && TryRoll(First);
         }
 
         /// <summary>
-        /// Appends always leave room for one more entry, so this fails only after a torn entry, a flipped bit or wear.
+        /// Begins a run beyond the reach of a torn append. Appends always leave room for one more entry, so this fails
+        /// only after a torn entry, a flipped bit or wear.
         /// </summary>
-        private bool TryLeaveGap(LogTail tail)
+        public bool TryLeaveGap(LogTail tail)
         {
             int limit = Limit;
             if (_address > limit || (tail.IsTableTorn && tail.Resume > limit - RunTable.EntrySize))
@@ -197,20 +150,14 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             // The claims come in order, so an entry that looks unclaimed is blank, and none before it can look so.
-            bool isLastClaimFirm = _entries == 0 || (tail.IsRunEntryFirm && !tail.IsTableTorn);
-            if (!isLastClaimFirm && !_table.TryClaim(_ring.Head, _entries - 1))
-            {
-                _ring.NoteHeadFailure(ProgramResult.Worn);
-                return false;
-            }
-
-            return TryAddEntry(Numbers.Min(tail.Resume, limit));
+            bool isLastClaimStable = _entries == 0 || (!tail.IsTableTorn && tail.Run!.IsStable);
+            return (isLastClaimStable || TryClaim(_entries - 1)) && TryAddEntry(Numbers.Min(tail.Resume, limit));
         }
 
         /// <summary>
         /// The new head gets an entry too, or the next mount would have to take its blank start for a torn record.
         /// </summary>
-        private void RollAndAddEntry()
+        public void RollAndAddEntry()
         {
             while (TryRoll(First))
             {
@@ -221,28 +168,19 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        private bool TryAddEntry(int resume)
+        private bool TryClaim(int entry) => _table.TryClaim(_ring.Head, entry) || _health.HeadTook(WriteFault.Worn());
+
+        private bool TryAddEntry(int runStart)
         {
-            ProgramResult result = _table.TryClaim(_ring.Head, _entries)
-                ? _table.Write(_ring.Head, _entries, (int)(Next - _ring.Current.FirstRecord), resume)
-                : ProgramResult.Worn;
-            if (result != ProgramResult.Done)
+            int index = (int)(Next - _ring.Current.FirstRecord);
+            if (!TryClaim(_entries) || !_health.HeadTook(_table.Write(_ring.Head, _entries, index, runStart)))
             {
-                _ring.NoteHeadFailure(result);
                 return false;
             }
 
             _entries++;
-            BeginRun(resume);
+            BeginRun(runStart);
             return true;
-        }
-
-        private void BeginRun(int address)
-        {
-            _address = address;
-            _shortRunEnd = address + RunTable.ShortRun;
-            _lastSize = 0;
-            _isAtRest = true;
         }
 
         private bool TryWrite(byte[] data, int offset, int count)
@@ -252,23 +190,15 @@ namespace Iot.Device.WinbondFlash.Storage
                 return false;
             }
 
-            int reach = _lastSize == 0 ? LogTail.FirstReach(_ring.Current) : _lastSize;
-            ProgramResult result = TrySetRunFlag()
-                ? _records.Write(_address, data, offset, count, reach)
-                : ProgramResult.Worn;
-            if (result != ProgramResult.Done)
-            {
-                _ring.NoteHeadFailure(result);
-            }
-
-            return result == ProgramResult.Done;
+            int reach = _lastSize == 0 ? LogTailFinder.FirstReach(_ring.Current) : _lastSize;
+            return _health.HeadTook(TrySetRunFlag() ? _records.Write(_address, data, offset, count, reach) : WriteFault.Worn());
         }
 
         private bool TrySetRunFlag()
         {
-            if (_isAtRest)
+            if (_mustOpenRun)
             {
-                _isAtRest = false;
+                _mustOpenRun = false;
                 Epoch++;
                 return _table.TryOpen(_ring.Head, _entries - 1);
             }
@@ -282,17 +212,6 @@ namespace Iot.Device.WinbondFlash.Storage
             return true;
         }
 
-        private void PrepareSpareInBackground(int size)
-        {
-            _streak.Add(size);
-            if (_ring.Region.CanEraseInBackground && !_ring.Spare.IsStamped && Room >= size
-                && _streak.IsLikelyToFill(Room))
-            {
-                _ring.ReadAllHeaders();
-                _ring.Spare.Advance();
-            }
-        }
-
         private bool TryRoll(long first)
         {
             if (_roller.TryRoll(first, Next))
@@ -304,7 +223,7 @@ namespace Iot.Device.WinbondFlash.Storage
             // A record that was cut or failed may lie at the end, and no new head says so.
             if (_address + HeaderSize <= Limit)
             {
-                _ring.Writer.SpoilCrc(_address + LogRecords.CrcAt);
+                _records.SpoilCrc(_address);
             }
 
             return false;

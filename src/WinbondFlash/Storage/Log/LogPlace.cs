@@ -5,9 +5,13 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </summary>
     internal sealed class LogPlace
     {
-        private const int None = SegmentRing.None;
+        private const int None = Region.None;
 
-        private readonly SegmentRing _ring;
+        private readonly Region _region;
+        private readonly RingState _ring;
+        private readonly HeaderReader _headers;
+        private readonly SegmentTable _segments;
+        private readonly SegmentFronts _fronts;
         private readonly LogRecords _records;
         private readonly RunTable _table;
 
@@ -18,9 +22,20 @@ namespace Iot.Device.WinbondFlash.Storage
         private int _nextEntry;
         private int _address;
 
-        public LogPlace(SegmentRing ring, LogRecords records, RunTable table)
+        public LogPlace(
+            Region region,
+            RingState ring,
+            HeaderReader headers,
+            SegmentTable segments,
+            SegmentFronts fronts,
+            LogRecords records,
+            RunTable table)
         {
+            _region = region;
             _ring = ring;
+            _headers = headers;
+            _segments = segments;
+            _fronts = fronts;
             _records = records;
             _table = table;
         }
@@ -54,16 +69,17 @@ namespace Iot.Device.WinbondFlash.Storage
             _epoch = epoch;
         }
 
-        /// <summary>The record's length, or <see cref="LogRecords.Invalid"/> if the way to it is lost.</summary>
-        public int Measure() =>
-            _address == None ? LogRecords.Invalid : _records.Measure(_address, _ring.Region.EndOf(_segment));
+        /// <summary>Reads the record's header. Any but a valid one means that the way to the record is lost.</summary>
+        public ReadState ReadHeader(RecordHeader header) =>
+            _address == None ? ReadState.Damaged : _records.ReadHeader(_address, _region.EndOf(_segment), header);
 
-        /// <summary>Reads the record that was just measured, and tells whether it is intact.</summary>
-        public bool Read(byte[] buffer, int offset, int length) => _records.Read(_address, buffer, offset, length);
+        public ReadState ReadData(RecordHeader header, byte[] buffer, int offset) =>
+            _records.ReadData(_address, header, buffer, offset);
 
-        /// <summary>Steps over a record. Without its length, the way is lost until the next run.</summary>
-        public void Step(int length) =>
-            _address = length == LogRecords.Invalid ? None : _address + LogRecords.HeaderSize + length;
+        public void Step(int length) => _address += RecordHeader.Size + length;
+
+        /// <summary>Makes the next <see cref="Seek"/> search anew.</summary>
+        public void Forget() => _epoch = None;
 
         private void FindSegment(long sequence)
         {
@@ -72,14 +88,14 @@ namespace Iot.Device.WinbondFlash.Storage
             if (sequence < _ring.Current.FirstRecord || _ring.IsHeadLost)
             {
                 FindAmongAll(sequence);
-                HeedSeal(sequence);
+                LimitBySeal(sequence);
             }
         }
 
         private void FindAmongAll(long sequence)
         {
-            SegmentTable table = _ring.Table;
-            _ring.ReadHeadersInUse();
+            SegmentTable table = _segments;
+            _headers.ReadThoseInUse();
             _segment = None;
             for (int segment = 0; segment < _ring.Count; segment++)
             {
@@ -104,10 +120,10 @@ namespace Iot.Device.WinbondFlash.Storage
         /// If the next segment is lost, only the seal tells where this one's records end, and a torn one may lie
         /// beyond.
         /// </summary>
-        private void HeedSeal(long sequence)
+        private void LimitBySeal(long sequence)
         {
-            int count = _segment == None ? None : _ring.ReadSeal(_segment);
-            long sealedEnd = count == None ? long.MaxValue : FirstRecord() + count;
+            int count = _segment == None ? SegmentFronts.NotSealed : _fronts.ReadSeal(_segment);
+            long sealedEnd = count == SegmentFronts.NotSealed ? long.MaxValue : FirstRecord() + count;
             if (sealedEnd <= sequence)
             {
                 _segment = None;
@@ -124,13 +140,14 @@ namespace Iot.Device.WinbondFlash.Storage
         private int SkipEarlierRuns(long sequence)
         {
             long index = sequence - FirstRecord();
+            var entry = new RunEntry();
             int start = 0;
             int low = 0;
             int high = index == 0 ? 0 : _table.CountClaimed(_segment);
             while (low < high)
             {
                 int middle = (low + high) / 2;
-                if (_table.Read(_segment, middle) && _table.IsIntact && _table.IsOpened && _table.Index <= index)
+                if (_table.Read(_segment, middle, entry) == ReadState.Valid && entry.IsOpened && entry.Index <= index)
                 {
                     start = middle;
                     low = middle + 1;
@@ -148,11 +165,12 @@ namespace Iot.Device.WinbondFlash.Storage
         private long FindRun(long sequence)
         {
             long runFirst = FirstRecord();
-            _address = _ring.Region.StartOf(_segment) + SegmentFront.Size;
-            for (; _table.Read(_segment, _nextEntry); _nextEntry++)
+            _address = _region.StartOf(_segment) + SegmentFront.Size;
+            var entry = new RunEntry();
+            for (ReadState state; (state = _table.Read(_segment, _nextEntry, entry)) != ReadState.Blank; _nextEntry++)
             {
-                long first = FirstRecord() + _table.Index;
-                bool beginsRun = _table.IsIntact && _table.IsOpened;
+                long first = FirstRecord() + entry.Index;
+                bool beginsRun = state == ReadState.Valid && entry.IsOpened;
                 if (beginsRun && first > sequence)
                 {
                     RunEnd = first < RunEnd ? first : RunEnd;
@@ -162,9 +180,9 @@ namespace Iot.Device.WinbondFlash.Storage
                 if (beginsRun)
                 {
                     runFirst = first;
-                    _address = _table.Resume;
+                    _address = _region.StartOf(_segment) + entry.Offset;
                 }
-                else if (_table.IsLost)
+                else if (state == ReadState.Damaged && entry.WasComplete)
                 {
                     // Nothing tells where the run before it ends, and a rejected record may lie there.
                     _address = None;
@@ -176,13 +194,15 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private void Walk(long from, long to)
         {
-            int limit = _ring.Region.EndOf(_segment);
+            int limit = _region.EndOf(_segment);
+            var header = new RecordHeader();
             for (; from < to && _address != None; from++)
             {
-                Step(_records.MeasureOnWalk(_address, limit));
+                bool isValid = _records.ReadHeaderOnWalk(_address, limit, header) == ReadState.Valid;
+                _address = isValid ? _address + RecordHeader.Size + header.Length : None;
             }
         }
 
-        private long FirstRecord() => _ring.Table.FirstRecordOf(_segment);
+        private long FirstRecord() => _segments.FirstRecordOf(_segment);
     }
 }

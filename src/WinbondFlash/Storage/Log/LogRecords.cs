@@ -2,130 +2,103 @@ using System;
 
 namespace Iot.Device.WinbondFlash.Storage
 {
-    /// <summary>
-    /// The records of a log: each is its length, the same inverted, a CRC, and the data. Addresses count from the start
-    /// of the region.
-    /// </summary>
+    /// <summary>Reads and writes the records of a log. Addresses count from the start of the region.</summary>
     internal sealed class LogRecords
     {
-        public const int HeaderSize = 8;
-        public const int CrcAt = 4;
         public const int MostLength = 4096;
-        public const int Invalid = -1;
 
         /// <summary>A walk reads this far ahead.</summary>
         public const int RunBytes = 1024;
 
-        private const int InverseAt = 2;
+        private const int HeaderSize = RecordHeader.Size;
+        private const int CrcAt = RecordHeader.CrcAt;
         private const int PageSize = 256;
+        private const int Nowhere = -1;
 
         private readonly TrustedReader _reader;
         private readonly VerifiedWriter _writer;
         private readonly Checksum _checksum;
 
-        // The header that was measured last, and room to put a record together.
-        private readonly byte[] _header = new byte[HeaderSize];
+        // Room to put a record together.
         private readonly byte[] _page = new byte[PageSize];
 
-        // A mount that cannot write cannot make the last record firm, so it keeps the one reading that was intact.
-        private byte[]? _held;
-        private int _heldAt = Invalid;
+        // A mount that cannot write cannot make the last record stable, so it keeps the one reading that was intact.
+        private byte[]? _cached;
+        private int _cachedAt = Nowhere;
 
-        public LogRecords(SegmentRing ring)
+        public LogRecords(TrustedReader reader, VerifiedWriter writer, Checksum checksum)
         {
-            _reader = ring.Reader;
-            _writer = ring.Writer;
-            _checksum = ring.Region.Checksum;
+            _reader = reader;
+            _writer = writer;
+            _checksum = checksum;
         }
 
-        /// <summary>Of the header that was measured last: it has no 0 bit.</summary>
-        public bool IsHeaderBlank => BitConverter.ToInt64(_header, 0) == -1;
-
-        /// <summary>Of the same: its two lengths agree.</summary>
-        public bool LengthsAgree =>
-            BitConverter.ToUInt16(_header, 0) + BitConverter.ToUInt16(_header, InverseAt) == Fields.Erased16;
-
-        public void Hold(int address, byte[] data)
+        /// <summary>Serves a record from this data from now on. Null ends that.</summary>
+        public void Cache(int address, byte[]? data)
         {
-            _held = data;
-            _heldAt = address;
-        }
-
-        public void ReleaseHold()
-        {
-            _held = null;
-            _heldAt = Invalid;
+            _cached = data;
+            _cachedAt = data == null ? Nowhere : address;
         }
 
         /// <summary>
-        /// Reads a record's header and returns its length. <see cref="Invalid"/> means that it would pass
-        /// <paramref name="limit"/> or cannot be told, and is confirmed. No bad read makes the two lengths agree; where
-        /// they truly do not, the CRC chooses.
+        /// Reads a record's header. It is valid if it tells a length that ends within <paramref name="limit"/>, and blank
+        /// also where no header fits. No bad read makes the two lengths agree; where they truly do not, the CRC chooses.
         /// </summary>
-        public int Measure(int address, int limit)
+        public ReadState ReadHeader(int address, int limit, RecordHeader header)
         {
-            if (address == _heldAt)
+            if (address == _cachedAt)
             {
-                return _held!.Length;
+                header.Length = _cached!.Length;
+                return ReadState.Valid;
             }
 
             int room = Numbers.Min(limit - address - HeaderSize, MostLength);
             if (room < 0)
             {
-                return Invalid;
+                return ReadState.Blank;
             }
 
-            _reader.ReadOnce(address, _header, 0, HeaderSize);
-            if (!LengthsAgree)
+            _reader.ReadOnce(address, header.Bytes, 0, HeaderSize);
+            if (!header.LengthsAgree)
             {
-                _reader.Confirm(address, _header, 0, HeaderSize);
+                _reader.Confirm(address, header.Bytes, 0, HeaderSize);
+                if (!header.LengthsAgree)
+                {
+                    return header.IsBlank ? ReadState.Blank : ChooseLength(address, room, header);
+                }
             }
 
-            int length = BitConverter.ToUInt16(_header, 0);
-            if (LengthsAgree)
-            {
-                return length <= room ? length : Invalid;
-            }
-
-            if (IsHeaderBlank)
-            {
-                return Invalid;
-            }
-
-            int other = BitConverter.ToUInt16(_header, InverseAt) ^ Fields.Erased16;
-            return HasLength(address, length, room) ? length : HasLength(address, other, room) ? other : Invalid;
+            int length = header.FirstLength;
+            header.Length = length;
+            return length <= room ? ReadState.Valid : ReadState.Damaged;
         }
 
         /// <summary>The same for a walk over many records, which reads ahead.</summary>
-        public int MeasureOnWalk(int address, int limit)
+        public ReadState ReadHeaderOnWalk(int address, int limit, RecordHeader header)
         {
-            if (address + HeaderSize <= limit && !_reader.HasReadAhead(address, HeaderSize))
-            {
-                _reader.ReadAhead(address, Numbers.Min(limit - address, RunBytes));
-            }
-
-            return Measure(address, limit);
+            ReadAhead(address, limit);
+            return ReadHeader(address, limit, header);
         }
 
-        /// <summary>
-        /// Reads the data of the record that was measured last, and tells whether it is intact. A failure is confirmed.
-        /// </summary>
-        public bool Read(int address, byte[] buffer, int offset, int length)
+        /// <summary>Reads the data behind a valid header, which is then valid or damaged.</summary>
+        public ReadState ReadData(int address, RecordHeader header, byte[] buffer, int offset)
         {
-            if (address == _heldAt)
+            int length = header.Length;
+            if (address == _cachedAt)
             {
-                Array.Copy(_held!, 0, buffer, offset, length);
-                return true;
+                Array.Copy(_cached!, 0, buffer, offset, length);
+                return ReadState.Valid;
             }
 
-            if (ReadOnce(address, buffer, offset, length))
+            _reader.ReadOnce(address + HeaderSize, buffer, offset, length);
+            if (IsIntact(address, header, buffer, offset, length))
             {
-                return true;
+                return ReadState.Valid;
             }
 
-            _reader.Confirm(address, _header, 0, HeaderSize);
+            _reader.Confirm(address, header.Bytes, 0, HeaderSize);
             _reader.Confirm(address + HeaderSize, buffer, offset, length);
-            return IsIntact(address, buffer, offset, length);
+            return IsIntact(address, header, buffer, offset, length) ? ReadState.Valid : ReadState.Damaged;
         }
 
         /// <summary>
@@ -133,23 +106,19 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <paramref name="reach"/> bytes. So of a longer record the header goes first, and then tells the mount the
         /// rest.
         /// </summary>
-        public ProgramResult Write(int address, byte[] data, int offset, int count, int reach)
+        public WriteFault? Write(int address, byte[] data, int offset, int count, int reach)
         {
-            int withHeader = Compose(address, data, offset, count, reach);
-            ProgramResult result = _writer.Program(address, _page, 0, HeaderSize + withHeader);
-            return result == ProgramResult.Done && withHeader < count
-                ? _writer.Program(address + HeaderSize, data, offset, count)
-                : result;
+            int withHeader = HeaderSize + count <= Numbers.Min(reach, PageSize) ? count : 0;
+            Compose(address, data, offset, count, withHeader);
+            WriteFault? fault = _writer.Program(address, _page, 0, HeaderSize + withHeader);
+            return fault == null && withHeader < count ? _writer.Program(address + HeaderSize, data, offset, count) : fault;
         }
 
-        /// <summary>
-        /// Programs the record that was just read intact over itself, which makes every unstable bit a firm 0.
-        /// </summary>
-        public void MakeFirm(int address, byte[] data)
+        /// <summary>Programs an intact record over itself, which makes every unstable bit a stable 0.</summary>
+        public void Reprogram(int address, byte[] data)
         {
             int withHeader = Numbers.Min(data.Length, PageSize - HeaderSize);
-            Array.Copy(_header, _page, HeaderSize);
-            Array.Copy(data, 0, _page, HeaderSize, withHeader);
+            Compose(address, data, 0, data.Length, withHeader);
             _writer.ProgramUnverified(address, _page, 0, HeaderSize + withHeader);
             if (withHeader < data.Length)
             {
@@ -157,20 +126,18 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
+        public void SpoilCrc(int address) => _writer.SpoilCrc(address + CrcAt);
+
         /// <summary>Searches byte by byte for an intact record, where damage has hidden the way to it.</summary>
         public bool HasIntactRecord(int address, int end, int limit)
         {
+            var header = new RecordHeader();
             for (; address < end && address + HeaderSize <= limit; address++)
             {
-                if (!_reader.HasReadAhead(address, HeaderSize))
-                {
-                    _reader.ReadAhead(address, Numbers.Min(limit - address, RunBytes));
-                }
-
-                _reader.ReadOnce(address, _header, 0, HeaderSize);
-                int length = BitConverter.ToUInt16(_header, 0);
-                if (LengthsAgree && length <= Numbers.Min(limit - address - HeaderSize, MostLength)
-                    && ReadOnce(address, new byte[length], 0, length))
+                ReadAhead(address, limit);
+                _reader.ReadOnce(address, header.Bytes, 0, HeaderSize);
+                int length = header.FirstLength;
+                if (header.LengthsAgree && HasLength(address, header, length, limit - address - HeaderSize))
                 {
                     return true;
                 }
@@ -179,37 +146,41 @@ namespace Iot.Device.WinbondFlash.Storage
             return false;
         }
 
-        private bool HasLength(int address, int length, int room)
+        private void ReadAhead(int address, int limit)
         {
-            if (length > room)
+            if (address + HeaderSize <= limit && !_reader.HasReadAhead(address, HeaderSize))
+            {
+                _reader.ReadAhead(address, Numbers.Min(limit - address, RunBytes));
+            }
+        }
+
+        private ReadState ChooseLength(int address, int room, RecordHeader header)
+        {
+            bool isFirst = HasLength(address, header, header.FirstLength, room);
+            header.Length = isFirst ? header.FirstLength : header.SecondLength;
+            return isFirst || HasLength(address, header, header.SecondLength, room) ? ReadState.Valid : ReadState.Damaged;
+        }
+
+        private bool HasLength(int address, RecordHeader header, int length, int room)
+        {
+            if (length > Numbers.Min(room, MostLength))
             {
                 return false;
             }
 
             byte[] data = new byte[length];
             _reader.ReadConfirmed(address + HeaderSize, data, 0, length);
-            return IsIntact(address, data, 0, length);
+            return IsIntact(address, header, data, 0, length);
         }
 
-        private bool ReadOnce(int address, byte[] buffer, int offset, int length)
-        {
-            _reader.ReadOnce(address + HeaderSize, buffer, offset, length);
-            return IsIntact(address, buffer, offset, length);
-        }
+        private bool IsIntact(int address, RecordHeader header, byte[] data, int offset, int count) =>
+            ComputeCrc(address, data, offset, count) == BitConverter.ToUInt32(header.Bytes, CrcAt);
 
-        private bool IsIntact(int address, byte[] data, int offset, int count) =>
-            ComputeCrc(address, data, offset, count) == BitConverter.ToUInt32(_header, CrcAt);
-
-        /// <summary>
-        /// Puts a record's header in the page, and its data too if both fit and are within reach. Returns how much data
-        /// that is.
-        /// </summary>
-        private int Compose(int address, byte[] data, int offset, int count, int reach)
+        /// <summary>Puts a record's header in the page, and so many bytes of its data.</summary>
+        private void Compose(int address, byte[] data, int offset, int count, int withHeader)
         {
-            int withHeader = HeaderSize + count <= Numbers.Min(reach, PageSize) ? count : 0;
             Fields.Put32(_page, CrcAt, ComputeCrc(address, data, offset, count));
             Array.Copy(data, offset, _page, HeaderSize, withHeader);
-            return withHeader;
         }
 
         /// <summary>
@@ -219,7 +190,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private uint ComputeCrc(int address, byte[] data, int offset, int count)
         {
             Fields.Put16(_page, 0, count);
-            Fields.Put16(_page, InverseAt, ~count);
+            Fields.Put16(_page, RecordHeader.InverseAt, ~count);
             Fields.Put32(_page, CrcAt, _checksum.Compute(data, offset, count) ^ (uint)address);
             return _checksum.Compute(_page, 0, HeaderSize);
         }

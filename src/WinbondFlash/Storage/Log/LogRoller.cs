@@ -6,9 +6,16 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int MostReserve = 3;
         private const int SegmentsPerReserve = 6;
 
-        private readonly SegmentRing _ring;
+        private readonly RingState _ring;
+        private readonly SegmentTable _table;
+        private readonly Roll _roll;
 
-        public LogRoller(SegmentRing ring) => _ring = ring;
+        public LogRoller(RingState ring, SegmentTable table, Roll roll)
+        {
+            _ring = ring;
+            _table = table;
+            _roll = roll;
+        }
 
         /// <summary>
         /// Makes a head whose first record will be <paramref name="next"/>, and keeps those from
@@ -16,13 +23,13 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public bool TryRoll(long first, long next)
         {
-            _ring.Close();
-            while (_ring.Roll.TryBeginDraft())
+            _roll.CloseHead();
+            while (_roll.TryBeginDraft())
             {
                 long kept = Plan(first, next);
                 _ring.Draft.SetLog(next, next - kept);
-                _ring.Roll.CompleteDraft();
-                if (_ring.Roll.TryPublishAndCommit())
+                _roll.CompleteDraft();
+                if (_roll.TryPublishAndCommit())
                 {
                     return true;
                 }
@@ -43,7 +50,7 @@ namespace Iot.Device.WinbondFlash.Storage
             int wanted = 2 + Numbers.Max(1, Numbers.Min(_ring.Count / SegmentsPerReserve, MostReserve));
             for (int segment = 0; segment < _ring.Count; segment++)
             {
-                if (first == next || _ring.Table.SequenceOf(segment) == 0)
+                if (first == next || _table.SequenceOf(segment) == 0)
                 {
                     draft.Release(segment);
                 }
@@ -65,7 +72,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 int oldest = Oldest();
                 draft.Release(oldest);
                 wanted -= draft.IsFree(oldest) ? 1 : 0;
-                first = _ring.Table.FirstRecordOf(Oldest());
+                first = _table.FirstRecordOf(Oldest());
             }
 
             return first;
@@ -96,6 +103,6 @@ namespace Iot.Device.WinbondFlash.Storage
             return oldest;
         }
 
-        private bool IsOlder(int segment, int other) => _ring.Table.SequenceOf(segment) < _ring.Table.SequenceOf(other);
+        private bool IsOlder(int segment, int other) => _table.SequenceOf(segment) < _table.SequenceOf(other);
     }
 }

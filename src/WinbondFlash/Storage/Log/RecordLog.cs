@@ -20,7 +20,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private const int LeastSegments = 2;
 
-        private readonly SegmentRing _ring;
+        private readonly RingParts _ring;
         private readonly LogRecords _records;
         private readonly RunTable _table;
         private readonly LogHead _head;
@@ -28,11 +28,14 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private RecordLog(IFlashMemory region)
         {
-            _ring = new SegmentRing(region);
-            _records = new LogRecords(_ring);
-            _table = new RunTable(_ring);
-            _head = new LogHead(_ring, _records, _table);
-            _mount = new MountState(_ring, HeaderKind.Log, _head);
+            _ring = new RingParts(region, HeaderKind.Log);
+            RingState state = _ring.State;
+            _records = new LogRecords(_ring.Reader, _ring.Writer, _ring.Region.Checksum);
+            _table = new RunTable(_ring.Region, _ring.Reader, _ring.Writer);
+            var roller = new LogRoller(state, _ring.Table, _ring.Roll);
+            var finder = new LogTailFinder(_ring.Region, _ring.Reader, state, _records, _table);
+            _head = new LogHead(_ring.Region, state, _ring.Spare, _ring.Health, _records, _table, roller);
+            _mount = _ring.NewMountState(new LogMounter(state, _ring.Roll, _records, _table, finder, _head));
         }
 
         /// <summary>The number of the oldest record that is still there.</summary>
@@ -61,13 +64,13 @@ namespace Iot.Device.WinbondFlash.Storage
         public static RecordLog Open(IFlashMemory region)
         {
             var log = new RecordLog(region);
-            if (new RingMounter(log._ring, HeaderKind.Log).TryMountOrMark())
+            if (log._ring.Mounter.TryMountOrMark())
             {
-                log._mount.Load();
+                log._mount.Load(readOnly: false);
                 return log;
             }
 
-            RingFormatter.ForLog(log._ring).FormatBlank();
+            log.NewFormatter().RollToEmptyHead();
             return log.BeginEmpty();
         }
 
@@ -79,7 +82,8 @@ namespace Iot.Device.WinbondFlash.Storage
         public static RecordLog Format(IFlashMemory region)
         {
             var log = new RecordLog(region);
-            RingFormatter.ForLog(log._ring).Format(LeastSegments);
+            log._ring.Mounter.MountToFormat();
+            log.NewFormatter().Format(LeastSegments);
             return log.BeginEmpty();
         }
 
@@ -93,13 +97,8 @@ namespace Iot.Device.WinbondFlash.Storage
         public static RecordLog Mount(IFlashMemory region, bool readOnly = false)
         {
             var log = new RecordLog(region);
-            new RingMounter(log._ring, HeaderKind.Log).Mount();
-            if (readOnly)
-            {
-                log._mount.MakeReadOnly();
-            }
-
-            log._mount.Load();
+            log._ring.Mounter.Mount();
+            log._mount.Load(readOnly);
             return log;
         }
 
@@ -211,7 +210,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public CheckReport Check()
         {
             _mount.BeginFreshRead();
-            CheckReport report = CheckReport.OfHeaders(_ring);
+            CheckReport report = CheckReport.OfHeaders(_ring.Region, _ring.State, _ring.Fronts);
             _mount.End();
             LogCursor cursor = NewCursor(_head.First);
             byte[] buffer = new byte[MaxRecordLength];
@@ -239,14 +238,10 @@ namespace Iot.Device.WinbondFlash.Storage
         public WearReport GetWear()
         {
             _mount.BeginFreshRead();
-            _ring.ReadAllHeaders();
+            WearReport wear = _ring.NewWearReport();
             _mount.End();
-            return new WearReport(_ring);
+            return wear;
         }
-
-        [MethodImpl(MethodImplOptions.Synchronized)]
-        internal bool TryRead(LogCursor cursor, byte[] buffer, int offset, out int count) =>
-            cursor.TryReadLocked(_mount, buffer, offset, out count);
 
         /// <summary>
         /// Reads the first intact record from a cursor on, if it comes before <paramref name="end"/>.
@@ -270,6 +265,13 @@ namespace Iot.Device.WinbondFlash.Storage
             return false;
         }
 
+        private RingFormatter NewFormatter()
+        {
+            var body = new SegmentHeader();
+            body.SetLog(firstRecord: 0, olderRecords: 0);
+            return _ring.NewFormatter(body);
+        }
+
         private RecordLog BeginEmpty()
         {
             _head.BeginEmpty();
@@ -283,7 +285,10 @@ namespace Iot.Device.WinbondFlash.Storage
             return _head;
         }
 
-        private LogCursor NewCursor(long sequence) =>
-            new LogCursor(this, _head, new LogPlace(_ring, _records, _table), sequence);
+        private LogCursor NewCursor(long sequence)
+        {
+            var place = new LogPlace(_ring.Region, _ring.State, _ring.Headers, _ring.Table, _ring.Fronts, _records, _table);
+            return new LogCursor(this, _mount, _head, place, sequence);
+        }
     }
 }

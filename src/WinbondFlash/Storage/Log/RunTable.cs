@@ -4,24 +4,20 @@ namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
     /// The table that grows down from the end of a log's segment. A run is a row of records without a gap. Each mount
-    /// that may follow a torn record leaves a gap, and notes here where which record goes on. One entry at a time is in
-    /// hand.
+    /// that may follow a torn record leaves a gap, and notes here where which record goes on.
     /// </summary>
     internal sealed class RunTable
     {
-        public const int EntrySize = 11;
+        public const int EntrySize = RunEntry.Size;
 
         /// <summary>
         /// While an entry's opened flag is merely set, no record of its run begins this far in or further.
         /// </summary>
         public const int ShortRun = 256;
 
-        // Places in an entry. One's first flag and the next one's last lie side by side.
-        private const int OpenedAt = 0;
-        private const int IndexAt = 1;
-        private const int ResumeAt = 3;
-        private const int CrcAt = 6;
-        private const int ClaimedAt = 10;
+        private const int IndexAt = RunEntry.IndexAt;
+        private const int CrcAt = RunEntry.CrcAt;
+        private const int ClaimedAt = RunEntry.ClaimedAt;
 
         // Counting reads 1 KiB of entries at first, as a steady writer leaves few, and then 2 KiB at a time.
         private const int FirstBatch = 93;
@@ -30,42 +26,19 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly Region _region;
         private readonly TrustedReader _reader;
         private readonly VerifiedWriter _writer;
-        private readonly byte[] _entry = new byte[EntrySize];
+        private readonly byte[] _bytes = new byte[EntrySize];
 
-        public RunTable(SegmentRing ring)
+        public RunTable(Region region, TrustedReader reader, VerifiedWriter writer)
         {
-            _region = ring.Region;
-            _reader = ring.Reader;
-            _writer = ring.Writer;
+            _region = region;
+            _reader = reader;
+            _writer = writer;
         }
 
-        public bool IsIntact { get; private set; }
-
-        /// <summary>The number within the segment of the record that begins at <see cref="Resume"/>.</summary>
-        public int Index => BitConverter.ToUInt16(_entry, IndexAt);
-
-        public int Resume { get; private set; }
-
-        /// <summary>An append has begun at <see cref="Resume"/>.</summary>
-        public bool IsOpened => _entry[OpenedAt] != Fields.Erased;
-
-        /// <summary>The opened flag is whole, so the entry and its claim were complete before it.</summary>
-        public bool IsFirm => _entry[OpenedAt] == Fields.FlagSet || _entry[OpenedAt] == Fields.FlagZeroed;
-
-        public bool IsShortRun => _entry[OpenedAt] == Fields.FlagSet;
+        public int Address(int segment, int number) => _region.EndOf(segment) - ((number + 1) * EntrySize);
 
         /// <summary>
-        /// An entry is opened only when it is complete, so no cut explains one that is opened and not intact.
-        /// </summary>
-        public bool IsLost => IsOpened && !IsIntact && _entry[ClaimedAt] != Fields.Erased;
-
-        private bool IsBlank =>
-            BitConverter.ToInt64(_entry, 0) == -1 && BitConverter.ToInt32(_entry, EntrySize - sizeof(int)) == -1;
-
-        public int Address(int segment, int entry) => _region.EndOf(segment) - ((entry + 1) * EntrySize);
-
-        /// <summary>
-        /// Counts the entries from the first on whose claimed flag is whole. No bad read feigns one, but there may be
+        /// Counts the entries from the first on whose claimed flag is whole. No bad read makes one, but there may be
         /// more.
         /// </summary>
         public int CountClaimed(int segment)
@@ -93,59 +66,58 @@ namespace Iot.Device.WinbondFlash.Storage
             return count;
         }
 
-        /// <summary>Reads an entry into hand, beyond doubt. False where the table has ended.</summary>
-        public bool Read(int segment, int entry)
+        /// <summary>Reads an entry, which is then valid or damaged, or blank where the table has ended.</summary>
+        public ReadState Read(int segment, int number, RunEntry entry)
         {
-            int address = Address(segment, entry);
-            int start = _region.StartOf(segment);
-            if (address < start + SegmentFront.Size)
+            int address = Address(segment, number);
+            int offset = address - _region.StartOf(segment);
+            if (offset < SegmentFront.Size)
             {
-                return false;
+                return ReadState.Blank;
             }
 
             // The CRC leaves the flags out, but no bad read that spares it makes or unmakes a whole one.
-            _reader.ReadOnce(address, _entry, 0, EntrySize);
-            if (IsBlank || (IsOpened && !IsFirm) || !HasCrc())
+            byte[] bytes = entry.Bytes;
+            _reader.ReadOnce(address, bytes, 0, EntrySize);
+            if (entry.IsBlank || (entry.IsOpened && !entry.IsStable) || !HasCrc(bytes))
             {
-                _reader.Confirm(address, _entry, 0, EntrySize);
+                _reader.Confirm(address, bytes, 0, EntrySize);
 
                 // Records may lie just past the blank entry, so one flipped bit must not hide it.
-                if (IsBlank || Fields.IsNearlyBlank(_entry, 0, EntrySize))
+                if (entry.IsBlank || Fields.IsNearlyBlank(bytes, 0, EntrySize))
                 {
-                    return false;
+                    return ReadState.Blank;
                 }
 
-                IsIntact = HasCrc() || (IsOpened && TryMend());
+                if (!HasCrc(bytes) && !(entry.IsOpened && TryMend(bytes)))
+                {
+                    return ReadState.Damaged;
+                }
             }
-            else
-            {
-                IsIntact = true;
-            }
 
-            Resume = start + Fields.Get24(_entry, ResumeAt);
-            IsIntact &= Resume >= start + SegmentFront.Size && Resume < address;
-            return true;
+            return entry.Offset >= SegmentFront.Size && entry.Offset < offset ? ReadState.Valid : ReadState.Damaged;
         }
 
-        public ProgramResult Write(int segment, int entry, int index, int resume)
+        /// <summary>Notes that the record with this index in the segment begins at an address.</summary>
+        public WriteFault? Write(int segment, int number, int index, int runStart)
         {
-            Compose(index, resume);
-            return _writer.Program(Address(segment, entry) + IndexAt, _entry, IndexAt, ClaimedAt - IndexAt);
+            Fields.Put16(_bytes, IndexAt, index);
+            Fields.Put24(_bytes, RunEntry.OffsetAt, runStart % _region.SegmentSize);
+            Fields.Put32(_bytes, CrcAt, ComputeCrc(_bytes));
+            return _writer.Program(Address(segment, number) + IndexAt, _bytes, IndexAt, ClaimedAt - IndexAt);
         }
 
-        public void MakeFirm(int segment, int entry, int index, int resume)
-        {
-            Compose(index, resume);
-            _writer.ProgramUnverified(Address(segment, entry) + IndexAt, _entry, IndexAt, ClaimedAt - IndexAt);
-        }
+        /// <summary>Programs a valid entry over itself, which makes every unstable bit a stable 0.</summary>
+        public void Reprogram(int segment, int number, RunEntry entry) =>
+            _writer.ProgramUnverified(Address(segment, number) + IndexAt, entry.Bytes, IndexAt, ClaimedAt - IndexAt);
 
-        public bool TryClaim(int segment, int entry) => _writer.TrySetFlag(Address(segment, entry) + ClaimedAt);
+        public bool TryClaim(int segment, int number) => _writer.TrySetFlag(Address(segment, number) + ClaimedAt);
 
-        public bool TryOpen(int segment, int entry) => _writer.TrySetFlag(Address(segment, entry) + OpenedAt);
+        public bool TryOpen(int segment, int number) => _writer.TrySetFlag(Address(segment, number) + RunEntry.OpenedAt);
 
         /// <summary>Ends the promise that the run is short.</summary>
-        public bool TryLengthen(int segment, int entry) =>
-            _writer.SetFlag(Address(segment, entry) + OpenedAt, Fields.FlagZeroed) == Fields.FlagZeroed;
+        public bool TryLengthen(int segment, int number) =>
+            _writer.SetFlag(Address(segment, number) + RunEntry.OpenedAt, Fields.FlagZeroed) == Fields.FlagZeroed;
 
         /// <summary>
         /// Reads, once, the two flags of which another instance would set one: the claim of the next entry, in the low
@@ -153,39 +125,32 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public int PeekFlags(int segment, int nextEntry)
         {
-            _entry[1] = Fields.Erased;
-            _region.Read(Address(segment, nextEntry) + ClaimedAt, _entry, 0, nextEntry == 0 ? 1 : 2);
-            return BitConverter.ToUInt16(_entry, 0);
-        }
-
-        private void Compose(int index, int resume)
-        {
-            Fields.Put16(_entry, IndexAt, index);
-            Fields.Put24(_entry, ResumeAt, resume % _region.SegmentSize);
-            Fields.Put32(_entry, CrcAt, ComputeCrc());
+            _bytes[1] = Fields.Erased;
+            _region.Read(Address(segment, nextEntry) + ClaimedAt, _bytes, 0, nextEntry == 0 ? 1 : 2);
+            return BitConverter.ToUInt16(_bytes, 0);
         }
 
         /// <summary>
         /// An entry that was opened was complete, and has no second copy. The CRC finds a single flipped bit.
         /// </summary>
-        private bool TryMend()
+        private bool TryMend(byte[] entry)
         {
             for (int bit = 8 * IndexAt; bit < 8 * ClaimedAt; bit++)
             {
-                Fields.FlipBit(_entry, bit);
-                if (HasCrc())
+                Fields.FlipBit(entry, bit);
+                if (HasCrc(entry))
                 {
                     return true;
                 }
 
-                Fields.FlipBit(_entry, bit);
+                Fields.FlipBit(entry, bit);
             }
 
             return false;
         }
 
-        private bool HasCrc() => ComputeCrc() == BitConverter.ToUInt32(_entry, CrcAt);
+        private bool HasCrc(byte[] entry) => ComputeCrc(entry) == BitConverter.ToUInt32(entry, CrcAt);
 
-        private uint ComputeCrc() => _region.Checksum.Compute(_entry, IndexAt, CrcAt - IndexAt);
+        private uint ComputeCrc(byte[] entry) => _region.Checksum.Compute(entry, IndexAt, CrcAt - IndexAt);
     }
 }

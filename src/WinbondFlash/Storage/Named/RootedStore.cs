@@ -42,7 +42,7 @@ namespace Iot.Device.WinbondFlash.Storage
             _layout = layout;
             _blocks = blocks;
             _isKnownEmpty = blocks.BeganEmpty;
-            blocks.RefuseRivals();
+            blocks.ThrowOnOtherInstance();
             IsReadOnly = readOnly;
             BlockSize = blocks.BlockSize;
         }

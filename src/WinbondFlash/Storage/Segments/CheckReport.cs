@@ -27,16 +27,16 @@ namespace Iot.Device.WinbondFlash.Storage
         public string[] Findings => _findings;
 
         /// <summary>Begins a report with what is wrong in a ring's headers.</summary>
-        internal static CheckReport OfHeaders(SegmentRing ring)
+        internal static CheckReport OfHeaders(Region region, RingState ring, SegmentFronts fronts)
         {
             var report = new CheckReport();
             for (int segment = 0; segment < ring.Count; segment++)
             {
-                bool isLost = ring.IsHeadLost && segment == ring.Spare.Index;
+                bool isLost = ring.IsHeadLost && segment == ring.NamedSpare;
                 bool needsHeaders = ring.Current.IsInUse(segment) && !ring.Current.IsRetired(segment);
-                if (isLost || (needsHeaders && !ring.Front.HasBothCopies(segment)))
+                if (isLost || (needsHeaders && !fronts.HasBothCopies(segment)))
                 {
-                    report.AddIndex(ring.Region.StartOf(segment));
+                    report.AddIndex(region.StartOf(segment));
                 }
             }
 

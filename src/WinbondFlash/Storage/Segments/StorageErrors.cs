@@ -11,6 +11,21 @@ namespace Iot.Device.WinbondFlash.Storage
         public static Exception Foreign() => new StorageException(
             StorageError.Foreign, "The region holds foreign data. Check its start and length, or Format it.");
 
+        public static Exception OtherKind(HeaderKind wanted) => new StorageException(
+            StorageError.Foreign,
+            "The region holds a " + (wanted == HeaderKind.Log ? "BlockStore" : "RecordLog") + ". Format gives it up.");
+
+        public static Exception OtherRegion(int size) => new StorageException(
+            StorageError.OtherGeometry, "The region was formatted as " + (size / 1024) + " KiB, or at another start.");
+
+        public static Exception OtherBlocks(SegmentHeader header) => new StorageException(
+            StorageError.OtherGeometry,
+            Check.Text(
+                "The store has {0} blocks of {1} bytes. Use Mount, Grow or Format.", header.BlockCount, header.BlockSize));
+
+        public static Exception NewerVersion() =>
+            new StorageException(StorageError.NewerVersion, "The region has a newer format. Update this library.");
+
         public static Exception WornOut() => new StorageException(
             StorageError.WornOut,
             "Too many segments fail. Data is still readable. Check the wiring, or replace the chip.");
@@ -24,7 +39,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public static Exception KeepsResetting() =>
             new FlashException("The chip resets whenever it writes. Check its supply, and try again.");
 
-        public static Exception Rival() =>
+        public static Exception OtherInstance() =>
             new FlashException("Another instance has changed the region. Use one at a time, and try again.");
 
         public static Exception ReadOnly() => new InvalidOperationException("The region is mounted read-only.");

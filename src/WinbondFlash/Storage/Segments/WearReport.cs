@@ -16,16 +16,16 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly double _sum;
         private readonly int _retiredCount;
 
-        internal WearReport(SegmentRing ring)
+        internal WearReport(Region region, SegmentTable table, SegmentHeader head)
         {
-            _size = ring.Region.SegmentSize;
-            _erases = new int[ring.Count];
-            _retired = new bool[ring.Count];
-            for (int segment = 0; segment < ring.Count; segment++)
+            _size = region.SegmentSize;
+            _erases = new int[region.SegmentCount];
+            _retired = new bool[region.SegmentCount];
+            for (int segment = 0; segment < region.SegmentCount; segment++)
             {
-                int erases = ring.Table.ErasesOf(segment);
+                int erases = table.ErasesOf(segment);
                 _erases[segment] = erases;
-                _retired[segment] = ring.Current.IsRetired(segment);
+                _retired[segment] = head.IsRetired(segment);
                 _retiredCount += _retired[segment] ? 1 : 0;
                 _least = Numbers.Min(erases, _least);
                 _most = Numbers.Max(erases, _most);

@@ -1,0 +1,140 @@
+namespace Iot.Device.WinbondFlash.Storage
+{
+    /// <summary>
+    /// Fills an empty map from the summaries, newest first, so that a block stays where it is first found. A deletion
+    /// is left out if no other segment has a value for it to hide. That gives its slot back.
+    /// </summary>
+    internal sealed class MapLoader
+    {
+        private readonly RingState _ring;
+        private readonly HeaderReader _headers;
+        private readonly SegmentTable _table;
+        private readonly SummaryReader _summaries;
+        private readonly Slots _slots;
+
+        // During a load: a bit for each block whose newest record is a deletion that has hidden nothing so far.
+        private byte[]? _needless;
+
+        public MapLoader(RingState ring, HeaderReader headers, SegmentTable table, SummaryReader summaries, Slots slots)
+        {
+            _ring = ring;
+            _headers = headers;
+            _table = table;
+            _summaries = summaries;
+            _slots = slots;
+        }
+
+        /// <summary>False where damage stops it. The blocks that are not in the map are then in doubt.</summary>
+        public bool TryLoad(BlockMap map, Summary head, int headEnd, Summary scratch)
+        {
+            _headers.ReadThoseInUse();
+            _needless = null;
+            bool isComplete = TryAdd(map, _ring.Head, head, headEnd) && TryAddOlder(map, scratch);
+            if (isComplete)
+            {
+                DropNeedlessDeletions(map);
+            }
+
+            _needless = null;
+            return isComplete;
+        }
+
+        private bool TryAddOlder(BlockMap map, Summary summary)
+        {
+            byte[] order = _table.NewestFirst(_ring.Current);
+            bool lacksHeader = _table.SequenceOf(order[order.Length - 1]) == 0;
+            int newer = _ring.Current.Sequence;
+            for (int rank = 1; rank < order.Length; rank++)
+            {
+                // A segment without a header may be the next in line, unless the numbers leave it no place.
+                int segment = order[rank];
+                int sequence = _table.SequenceOf(segment);
+                if (sequence == 0 || (lacksHeader && sequence != newer - 1))
+                {
+                    return false;
+                }
+
+                newer = sequence;
+                _summaries.Read(segment, sequence, summary);
+                if (!TryAdd(map, segment, summary, _slots.PerSegment))
+                {
+                    return false;
+                }
+            }
+
+            return true;
+        }
+
+        /// <summary>False at a record of an unknown block: whatever is older may be out of date.</summary>
+        private bool TryAdd(BlockMap map, int segment, Summary summary, int end)
+        {
+            byte[] entries = summary.Bytes;
+            int deletionBit = summary.DeletionBit;
+            bool mustAskTags = summary.HasUnmarkedDeletions;
+            int blockCount = map.BlockCount;
+            int first = segment * _slots.PerSegment;
+            for (int slot = end - 1; slot >= 0; slot--)
+            {
+                int entry = entries[2 * slot] | (entries[(2 * slot) + 1] << 8);
+                int block = (entry & ~deletionBit) - 1;
+                if (block < 0)
+                {
+                    continue;
+                }
+
+                if (block >= blockCount || entry == Summary.Unknown)
+                {
+                    return false;
+                }
+
+                bool isDeletion = (entry & deletionBit) != 0;
+                int newest = map.Find(block);
+                if (newest == BlockMap.None)
+                {
+                    map.Add(block, first + slot);
+                    if (isDeletion || (mustAskTags && _slots.HoldsDeletion(first + slot, block)))
+                    {
+                        NoteDeletion(map, block);
+                    }
+                }
+                else if (_needless != null && !isDeletion && newest / _slots.PerSegment != segment)
+                {
+                    NoteHiddenValue(map, block);
+                }
+            }
+
+            return true;
+        }
+
+        private void NoteDeletion(BlockMap map, int block)
+        {
+            _needless ??= new byte[(map.BlockCount / 8) + 1];
+            Fields.FlipBit(_needless, block);
+        }
+
+        private void NoteHiddenValue(BlockMap map, int block)
+        {
+            if (IsNeedless(block))
+            {
+                Fields.FlipBit(_needless!, block);
+                map.NoteDeletion();
+            }
+        }
+
+        private bool IsNeedless(int block) => (_needless![block / 8] & (1 << (block % 8))) != 0;
+
+        private void DropNeedlessDeletions(BlockMap map)
+        {
+            for (int group = 0; _needless != null && group < _needless.Length; group++)
+            {
+                for (int block = 8 * group; _needless[group] != 0 && block < 8 * (group + 1); block++)
+                {
+                    if (IsNeedless(block))
+                    {
+                        map.Remove(block);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,169 @@
+using System;
+
+namespace Iot.Device.WinbondFlash.Storage
+{
+    /// <summary>The bytes of one slot: a tag, and a block's data. Whoever reads or writes a slot passes one in.</summary>
+    internal sealed class SlotRecord
+    {
+        // Places in a tag.
+        public const int FlagAt = 0;
+        public const int InverseAt = 1;
+        public const int CrcAt = 3;
+        public const int BlockAt = 7;
+        public const int LengthAt = 9;
+        public const int TagSize = 11;
+
+        // A length with this bit set stands for a record without data.
+        public const int NoData = 0x8000;
+        public const int Deleted = NoData;
+        public const int Lost = NoData + 1;
+
+        /// <summary>
+        /// A bit of the length field. It promises that the next write first zeroes this slot's flag, so a mount can
+        /// tell that none began.
+        /// </summary>
+        public const int Guarded = 0x4000;
+
+        /// <summary>The block number of the store's own records: markers, and the parts of a guide.</summary>
+        public const int OwnBlock = 0xFFFE;
+        public const int UnknownBlock = 0xFFFF;
+
+        private readonly byte[] _bytes;
+        private readonly Checksum _checksum;
+
+        public SlotRecord(int slotSize, Checksum checksum)
+        {
+            _bytes = new byte[slotSize];
+            _checksum = checksum;
+        }
+
+        public byte[] Bytes => _bytes;
+
+        public int Flag => _bytes[FlagAt];
+
+        /// <summary>The block, or <see cref="UnknownBlock"/> if the number and its complement disagree.</summary>
+        public int Block
+        {
+            get
+            {
+                int block = BitConverter.ToUInt16(_bytes, BlockAt);
+                return block + BitConverter.ToUInt16(_bytes, InverseAt) == Fields.Erased16 ? block : UnknownBlock;
+            }
+        }
+
+        /// <summary>The length field less <see cref="Guarded"/>.</summary>
+        public int Length => BitConverter.ToUInt16(_bytes, LengthAt) & ~Guarded;
+
+        /// <summary>The bytes of the tag and the data.</summary>
+        public int Size
+        {
+            get
+            {
+                int size = TagSize + (BitConverter.ToUInt16(_bytes, LengthAt) & ~Guarded);
+                return size <= _bytes.Length ? size : TagSize;
+            }
+        }
+
+        public bool IsGuarded => (BitConverter.ToUInt16(_bytes, LengthAt) & Guarded) != 0;
+
+        public bool IsDeletion => Length == Deleted;
+
+        /// <summary>The tag has some 0 bit beside its flag.</summary>
+        public bool IsWritten => !Comparison.IsBlank(_bytes, InverseAt, TagSize - InverseAt);
+
+        /// <summary>The same, where one stuck bit, which the last spare may have, does not count.</summary>
+        public bool IsBegun => !Fields.IsNearlyBlank(_bytes, InverseAt, TagSize - InverseAt);
+
+        public static bool IsTagBlank(byte[] tags, int at) =>
+            BitConverter.ToInt64(tags, at) == -1 && BitConverter.ToInt32(tags, at + TagSize - sizeof(int)) == -1;
+
+        /// <summary>Of a valid record in this slot: the first slot that it makes void, or else the slot itself.</summary>
+        public int FirstVoidSlot(int slot) =>
+            Block == OwnBlock && Length >= NoData ? Numbers.Min(Length - NoData, slot) : slot;
+
+        /// <summary>The length field says how much of the data to take, if any.</summary>
+        public void Fill(int lengthField, byte[]? data, int offset)
+        {
+            Fields.Put16(_bytes, LengthAt, lengthField);
+            if (data != null)
+            {
+                Array.Copy(data, offset, _bytes, TagSize, lengthField & ~Guarded);
+            }
+        }
+
+        public void CopyData(int from, byte[] buffer, int offset, int count) =>
+            Array.Copy(_bytes, TagSize + from, buffer, offset, count);
+
+        /// <summary>Sets the block and the CRC, and returns that.</summary>
+        public uint Sign(int block)
+        {
+            uint crc = ComputeCrc(block);
+            Fields.Put32(_bytes, CrcAt, crc);
+            return crc;
+        }
+
+        /// <summary>
+        /// Tells whether the record passes its CRC as one of this block, and makes it one if so. Damage to the number
+        /// itself thus does no harm.
+        /// </summary>
+        public bool IsValidAs(int block)
+        {
+            byte[] bytes = _bytes;
+            int inverse = BitConverter.ToUInt16(bytes, InverseAt);
+            int number = BitConverter.ToUInt16(bytes, BlockAt);
+            uint stored = BitConverter.ToUInt32(bytes, CrcAt);
+            int length = Length;
+            bool isValid = ComputeCrc(block) == stored && (length >= NoData || TagSize + length <= bytes.Length);
+            Fields.Put32(bytes, CrcAt, stored);
+            if (!isValid)
+            {
+                Fields.Put16(bytes, InverseAt, inverse);
+                Fields.Put16(bytes, BlockAt, number);
+            }
+
+            return isValid && block != UnknownBlock;
+        }
+
+        /// <summary>The same for any block. Where the number and its complement disagree, the CRC decides.</summary>
+        public bool IsValid()
+        {
+            int block = BitConverter.ToUInt16(_bytes, BlockAt);
+            int other = BitConverter.ToUInt16(_bytes, InverseAt) ^ Fields.Erased16;
+            return IsValidAs(block) || (other != block && IsValidAs(other));
+        }
+
+        /// <summary>
+        /// A marker has no second copy, and without it a rejected write would count. The CRC finds a single flipped bit.
+        /// </summary>
+        public bool TryMendMarker()
+        {
+            for (int bit = 8 * CrcAt; bit < 8 * TagSize; bit++)
+            {
+                Fields.FlipBit(_bytes, bit);
+                if (Length >= NoData && IsValidAs(OwnBlock))
+                {
+                    return true;
+                }
+
+                Fields.FlipBit(_bytes, bit);
+            }
+
+            return false;
+        }
+
+        /// <summary>The CRC covers the whole record, with FFh in place of the flag and of itself.</summary>
+        private uint ComputeCrc(int block)
+        {
+            // A CRC over a whole array makes half the garbage on nanoFramework.
+            byte[] bytes = _bytes;
+            byte flag = bytes[FlagAt];
+            bytes[FlagAt] = Fields.Erased;
+            Fields.Put16(bytes, InverseAt, ~block);
+            Fields.Put32(bytes, CrcAt, -1);
+            Fields.Put16(bytes, BlockAt, block);
+            uint crc = _checksum.Compute(bytes, 0, Size);
+            bytes[FlagAt] = flag;
+            return crc;
+        }
+    }
+}

@@ -1,0 +1,90 @@
+namespace Iot.Device.WinbondFlash.Storage
+{
+    /// <summary>Finds the end of a log's head after the ring has been mounted, and settles what a cut left.</summary>
+    internal sealed class LogMounter : IHeadContent
+    {
+        private readonly RingState _ring;
+        private readonly Roll _roll;
+        private readonly LogRecords _records;
+        private readonly RunTable _table;
+        private readonly LogTailFinder _finder;
+        private readonly LogHead _head;
+
+        public LogMounter(RingState ring, Roll roll, LogRecords records, RunTable table, LogTailFinder finder, LogHead head)
+        {
+            _ring = ring;
+            _roll = roll;
+            _records = records;
+            _table = table;
+            _finder = finder;
+            _head = head;
+        }
+
+        public void MountReadOnly()
+        {
+            if (_ring.IsPending)
+            {
+                _roll.TakeDraftAsHead();
+            }
+
+            LogTail tail = FindTail();
+            _records.Cache(tail.LastAddress, tail.LastRecord);
+        }
+
+        public void Mount()
+        {
+            if (_ring.IsPending)
+            {
+                _roll.FinishPendingRoll();
+            }
+
+            LogTail tail = FindTail();
+            if (!_ring.IsHeadLost)
+            {
+                Reprogram(tail);
+            }
+
+            if (_ring.IsClosed || tail.MustRoll)
+            {
+                _head.RollAndAddEntry();
+            }
+            else if (!tail.IsOpened && !tail.IsTableTorn)
+            {
+                _head.BeginRun(tail.End);
+            }
+            else if (!_head.TryLeaveGap(tail))
+            {
+                _head.RollAndAddEntry();
+            }
+        }
+
+        public bool IsEndUntouched() => _head.IsEndUntouched();
+
+        private LogTail FindTail()
+        {
+            _records.Cache(0, null);
+            LogTail tail = _finder.Find();
+            _head.BeginAt(tail);
+            return tail;
+        }
+
+        /// <summary>Programs again whatever this mount accepts and a cut may have left unstable.</summary>
+        private void Reprogram(LogTail tail)
+        {
+            // An entry shows that the commit before it was complete.
+            if (tail.Run == null)
+            {
+                _roll.RepeatCommit();
+            }
+            else if (!tail.Run.IsStable)
+            {
+                _table.Reprogram(_ring.Head, tail.RunNumber, tail.Run);
+            }
+
+            if (tail.LastRecord != null)
+            {
+                _records.Reprogram(tail.LastAddress, tail.LastRecord);
+            }
+        }
+    }
+}

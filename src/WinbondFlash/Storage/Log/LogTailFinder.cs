@@ -1,0 +1,175 @@
+namespace Iot.Device.WinbondFlash.Storage
+{
+    /// <summary>Finds the <see cref="LogTail"/> of the head, and writes nothing.</summary>
+    internal sealed class LogTailFinder
+    {
+        private const int HeaderSize = RecordHeader.Size;
+
+        // Past a short run, this much must be blank: enough to show the first record of a run whose entry damage has
+        // erased.
+        private const int ShortRunMargin = 2 * HeaderSize;
+
+        private readonly Region _region;
+        private readonly TrustedReader _reader;
+        private readonly RingState _ring;
+        private readonly LogRecords _records;
+        private readonly RunTable _table;
+
+        public LogTailFinder(Region region, TrustedReader reader, RingState ring, LogRecords records, RunTable table)
+        {
+            _region = region;
+            _reader = reader;
+            _ring = ring;
+            _records = records;
+            _table = table;
+        }
+
+        /// <summary>The most that the first program of a run may cover.</summary>
+        public static int FirstReach(SegmentHeader head)
+        {
+            const int SmallRecord = 64;
+            return head.IsCurrentVersion ? SmallRecord : HeaderSize;
+        }
+
+        public LogTail Find()
+        {
+            var tail = new LogTail();
+            bool isTableIntact = TryFindLastRun(tail);
+            tail.Count = tail.Run == null ? 0 : tail.Run.Index;
+            tail.End = _region.StartOf(_ring.Head) + (tail.Run == null ? SegmentFront.Size : tail.Run.Offset);
+            tail.Resume = tail.End;
+            if (!isTableIntact || _ring.IsHeadLost)
+            {
+                SkipNumbers(tail, 2 * _region.SegmentSize);
+                return tail;
+            }
+
+            tail.IsOpened = tail.IsOpened || !_reader.LooksBlank(tail.End, HeaderSize);
+            if (tail.IsOpened)
+            {
+                FindEnd(tail);
+            }
+
+            return tail;
+        }
+
+        /// <summary>False if an entry after the last intact one was complete, and is damaged.</summary>
+        private bool TryFindLastRun(LogTail tail)
+        {
+            // Only what follows the last intact entry matters.
+            var entry = new RunEntry();
+            int number = _table.CountClaimed(_ring.Head);
+            ReadState state;
+            do
+            {
+                number = Numbers.Max(number - 1, 0);
+                state = _table.Read(_ring.Head, number, entry);
+            }
+            while (state != ReadState.Valid && number > 0);
+
+            bool isIntact = true;
+            for (; state != ReadState.Blank; state = _table.Read(_ring.Head, ++number, entry))
+            {
+                if (state == ReadState.Valid)
+                {
+                    tail.Run = entry;
+                    tail.RunNumber = number;
+                    tail.IsOpened = entry.IsOpened;
+                    isIntact = true;
+                    entry = new RunEntry();
+                }
+                else
+                {
+                    tail.IsOpened |= entry.IsOpened;
+                    isIntact &= !entry.WasComplete;
+                }
+            }
+
+            tail.Entries = number;
+            return isIntact;
+        }
+
+        private void FindEnd(LogTail tail)
+        {
+            int limit = _table.Address(_ring.Head, tail.Entries);
+            bool isShortRun = tail.Run != null && tail.Run.IsShortRun && _ring.Current.IsCurrentVersion;
+            int blankTo = isShortRun ? tail.End + RunTable.ShortRun + ShortRunMargin : limit;
+            if (isShortRun && limit > tail.End)
+            {
+                _reader.ReadAhead(tail.End, Numbers.Min(blankTo, limit) - tail.End);
+            }
+
+            // Count the records whose lengths can be told.
+            var header = new RecordHeader();
+            int lastSize = 0;
+            ReadState state;
+            while ((state = _records.ReadHeaderOnWalk(tail.End, limit, header)) == ReadState.Valid)
+            {
+                lastSize = HeaderSize + header.Length;
+                tail.End += lastSize;
+                tail.Count++;
+            }
+
+            bool isFollowed = state == ReadState.Damaged;
+            tail.Resume = Numbers.Min(tail.End + (lastSize == 0 ? FirstReach(_ring.Current) : lastSize), limit);
+            blankTo = Numbers.Min(Numbers.Max(blankTo, tail.Resume + ShortRunMargin), limit);
+            tail.MustRoll = !LooksBlank(tail.Resume, blankTo - tail.Resume);
+            if (HidesRecords(tail, isFollowed, limit))
+            {
+                SkipNumbers(tail, limit - tail.End);
+            }
+            else if (lastSize > 0 && !isFollowed)
+            {
+                // A record that something follows was complete, so it stays even if it is damaged.
+                JudgeLast(tail, tail.End - lastSize, limit);
+            }
+        }
+
+        private bool LooksBlank(int address, int count) => _reader.HasReadAhead(address, count)
+            ? _reader.LooksBlank(address, count)
+            : _reader.LooksBlank(address, count, 2 * LogRecords.RunBytes);
+
+        /// <summary>
+        /// A cut leaves bits in the next header, or within reach. Bits in the header and beyond reach, or a record, are
+        /// damage.
+        /// </summary>
+        private bool HidesRecords(LogTail tail, bool isFollowed, int limit)
+        {
+            if (isFollowed && tail.MustRoll)
+            {
+                return true;
+            }
+
+            int end = tail.MustRoll ? limit : tail.Resume;
+            return (isFollowed || tail.MustRoll) && _records.HasIntactRecord(tail.End + HeaderSize, end, limit);
+        }
+
+        /// <summary>The last record is not mended: a fault in it is a tear.</summary>
+        private void JudgeLast(LogTail tail, int address, int limit)
+        {
+            var header = new RecordHeader();
+            byte[] data = new byte[tail.End - address - HeaderSize];
+            if (_records.ReadHeader(address, limit, header) == ReadState.Valid && header.Length == data.Length
+                && header.LengthsAgree && _records.ReadData(address, header, data, 0) == ReadState.Valid)
+            {
+                tail.LastRecord = data;
+                return;
+            }
+
+            tail.Count--;
+            tail.End = address;
+        }
+
+        /// <summary>
+        /// Skips the numbers of as many records as damage to so many bytes can hide. They read as damaged, and are never
+        /// reused.
+        /// </summary>
+        private void SkipNumbers(LogTail tail, int bytes)
+        {
+            tail.Count += bytes / HeaderSize;
+            tail.End = _region.EndOf(_ring.Head);
+            tail.Resume = tail.End;
+            tail.MustRoll = true;
+        }
+    }
+}

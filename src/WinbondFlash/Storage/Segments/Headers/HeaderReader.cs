@@ -1,0 +1,218 @@
+namespace Iot.Device.WinbondFlash.Storage
+{
+    /// <summary>
+    /// Reads headers into the <see cref="SegmentTable"/>: those that a mount needs to find the head, and later the rest
+    /// as they are asked for.
+    /// </summary>
+    internal sealed class HeaderReader
+    {
+        private const int None = Region.None;
+
+        private readonly Region _region;
+        private readonly TrustedReader _reader;
+        private readonly SegmentFronts _fronts;
+        private readonly SegmentTable _table;
+        private readonly RingState _ring;
+        private bool _erasesForeignHeaders;
+        private bool _isScanned;
+        private bool _hasThoseInUse;
+
+        public HeaderReader(Region region, TrustedReader reader, SegmentFronts fronts, SegmentTable table, RingState ring)
+        {
+            _region = region;
+            _reader = reader;
+            _fronts = fronts;
+            _table = table;
+            _ring = ring;
+        }
+
+        /// <summary>Every segment has an erase count in the table.</summary>
+        public bool HasAll { get; private set; }
+
+        /// <summary>Forgets all headers.</summary>
+        /// <param name="erasesForeignHeaders">
+        /// A format erases a header of another region or a newer version. A mount refuses it.
+        /// </param>
+        public void Reset(bool erasesForeignHeaders)
+        {
+            _table.Forget();
+            _erasesForeignHeaders = erasesForeignHeaders;
+            HasAll = false;
+            _isScanned = false;
+            _hasThoseInUse = false;
+        }
+
+        /// <summary>
+        /// Reads a segment's front once, unless that has been done. True if it now holds a header that is committed.
+        /// </summary>
+        public bool ReadOnce(int segment, SegmentFront front)
+        {
+            if (_table.ReadingOf(segment) != Reading.Unread || !TryRead(segment, front) || !front.IsSurelyCommitted)
+            {
+                return false;
+            }
+
+            _table.NoteCommitted(front.Header);
+            return true;
+        }
+
+        /// <summary>
+        /// Makes sure of a segment's header. True if that took a reading, and the front now holds the header. The caller
+        /// has seen a good read since any <see cref="ReadOnce"/> of it.
+        /// </summary>
+        public bool Confirm(int segment, SegmentFront front)
+        {
+            while (_table.ReadingOf(segment) != Reading.Known)
+            {
+                if (TryRead(segment, front))
+                {
+                    Note(front);
+                    return true;
+                }
+
+                if (_table.ReadingOf(segment) == Reading.FailedOnce)
+                {
+                    _reader.WaitForGoodRead();
+                }
+            }
+
+            return false;
+        }
+
+        /// <summary>Follows a mount that has read every header, and so knows of any that is newer than the head.</summary>
+        public void NoteScan() => _isScanned = true;
+
+        /// <summary>Reads the headers that the mount left out, and estimates the erase counts that are lost.</summary>
+        public void ReadAll()
+        {
+            if (HasAll)
+            {
+                return;
+            }
+
+            // One read of the reference serves all that are missing.
+            var front = new SegmentFront();
+            for (int segment = 0; segment < _ring.Count; segment++)
+            {
+                _table.ForgetFailure(segment);
+                ReadOnce(segment, front);
+            }
+
+            _reader.WaitForGoodRead();
+            for (int segment = 0; segment < _ring.Count; segment++)
+            {
+                Confirm(segment, front);
+            }
+
+            ThrowIfNewerHeader();
+            EstimateLostCounts();
+            HasAll = true;
+            _hasThoseInUse = true;
+        }
+
+        public void ReadThoseInUse()
+        {
+            SegmentFront? front = null;
+            for (int segment = 0; segment < _ring.Count && !_hasThoseInUse; segment++)
+            {
+                if (_ring.Current.IsInUse(segment))
+                {
+                    Read(segment, front ??= new SegmentFront());
+                }
+            }
+
+            _hasThoseInUse = true;
+        }
+
+        /// <summary>A segment's sequence number, or 0 if it has no committed header.</summary>
+        public int ReadSequence(int segment)
+        {
+            if (_table.ReadingOf(segment) != Reading.Known)
+            {
+                Read(segment, new SegmentFront());
+            }
+
+            return _table.SequenceOf(segment);
+        }
+
+        private void Read(int segment, SegmentFront front)
+        {
+            _table.ForgetFailure(segment);
+            Confirm(segment, front);
+            ThrowIfNewerHeader();
+        }
+
+        /// <summary>Reads once, and notes a failure in the table.</summary>
+        private bool TryRead(int segment, SegmentFront front)
+        {
+            bool isValid = _fronts.ReadOnce(segment, front) == ReadState.Valid;
+            SegmentHeader header = front.Header;
+            if (isValid && header.IsKnownVersion && header.BelongsTo(_region, segment))
+            {
+                _table.NoteSequence(header.Sequence);
+                return true;
+            }
+
+            if (isValid)
+            {
+                RejectForeignHeader(header, segment);
+            }
+
+            _table.NoteFailure(segment, front.IsMagicBlank, !isValid && front.HasMagic);
+            return false;
+        }
+
+        private void RejectForeignHeader(SegmentHeader header, int segment)
+        {
+            if (!_erasesForeignHeaders)
+            {
+                throw header.IsKnownVersion ? StorageErrors.OtherRegion(header.RegionSize) : StorageErrors.NewerVersion();
+            }
+
+            _region.TryErase(segment);
+        }
+
+        private void Note(SegmentFront front)
+        {
+            SegmentHeader header = front.Header;
+            if (header.Kind != HeaderKind.WearNote && (front.IsSurelyCommitted || _fronts.IsCommitted(header.Index)))
+            {
+                _table.NoteCommitted(header);
+            }
+            else
+            {
+                _table.NoteUncommitted(header);
+            }
+        }
+
+        private void EstimateLostCounts()
+        {
+            SegmentHeader head = _ring.Current;
+            int spare = _ring.IsPending ? None : _ring.NamedSpare;
+            if (spare != None && _table.LacksEraseCount(spare))
+            {
+                // A spare that was used before and has no header has been erased since the head noted its count.
+                bool isErased = head.SpareErases > 0 || _fronts.IsStamped(spare, head);
+                _table.SetErases(spare, isErased ? head.SpareErases + 1 : 0);
+            }
+
+            // The head is the best guess for the others. Foreign data, found on the first lap, gets 0.
+            _table.GuessLostCounts(head, _ring.Head == None ? 0 : Numbers.Max(head.Erases - 1, 0));
+        }
+
+        private void ThrowIfNewerHeader()
+        {
+            int sequence = _ring.Current.Sequence;
+            if (_isScanned || _table.HighestSequence <= sequence)
+            {
+                return;
+            }
+
+            // Whatever followed this head closed it first. If it is open, the newer header is none of this region's making.
+            var front = new SegmentFront();
+            bool isOpen = _fronts.ReadConfirmed(_ring.Head, front) == ReadState.Valid
+                && front.Header.Sequence == sequence && !front.IsClosed;
+            throw isOpen ? StorageErrors.DamagedIndex() : StorageErrors.OtherInstance();
+        }
+    }
+}

@@ -1,0 +1,57 @@
+using System;
+
+namespace Iot.Device.WinbondFlash.Storage
+{
+    /// <summary>A reading of the first bytes of a segment: two copies of its header, and the flags of a roll.</summary>
+    internal sealed class SegmentFront
+    {
+        // A commit flag stands on each side, so no run of damage takes both and spares a copy.
+        public const int FirstCommit = 0;
+        public const int FirstCopy = 1;
+        public const int SecondCopy = FirstCopy + SegmentHeader.Size;
+        public const int SecondCommit = SecondCopy + SegmentHeader.Size;
+        public const int Closed = SecondCommit + 1;
+        public const int Seal = Closed + 1;
+        public const int Stamp = Seal + sizeof(int);
+        public const int Size = Stamp + Fields.CrcSize;
+
+        private readonly byte[] _bytes = new byte[Size];
+
+        public byte[] Bytes => _bytes;
+
+        /// <summary>The first intact copy, if the reading is <see cref="ReadState.Valid"/>.</summary>
+        public SegmentHeader Header { get; } = new SegmentHeader();
+
+        /// <summary>The first copy begins as a header does.</summary>
+        public bool HasMagic => BitConverter.ToInt32(_bytes, FirstCopy) == SegmentHeader.Magic;
+
+        public bool IsMagicBlank => BitConverter.ToInt32(_bytes, FirstCopy) == -1;
+
+        /// <summary>A commit flag reads as exactly 5Ah, which no bad read makes of an erased byte.</summary>
+        public bool IsSurelyCommitted => _bytes[FirstCommit] == Fields.FlagSet || _bytes[SecondCommit] == Fields.FlagSet;
+
+        public bool IsClosed => _bytes[Closed] != Fields.Erased;
+
+        public bool IsSealBlank => BitConverter.ToInt32(_bytes, Seal) == -1;
+
+        /// <summary>Tells whether a copy of the header is intact, and takes the first that is.</summary>
+        public bool TryParse(Checksum checksum) => TryTake(FirstCopy, checksum) || TryTake(SecondCopy, checksum);
+
+        public bool HasBothCopies(Checksum checksum) => IsIntact(FirstCopy, checksum) && IsIntact(SecondCopy, checksum);
+
+        private bool TryTake(int copy, Checksum checksum)
+        {
+            bool isIntact = IsIntact(copy, checksum);
+            if (isIntact)
+            {
+                Header.Load(_bytes, copy);
+            }
+
+            return isIntact;
+        }
+
+        private bool IsIntact(int copy, Checksum checksum) =>
+            BitConverter.ToInt32(_bytes, copy) == SegmentHeader.Magic
+            && checksum.Compute(_bytes, copy, SegmentHeader.CrcAt) == BitConverter.ToUInt32(_bytes, copy + SegmentHeader.CrcAt);
+    }
+}

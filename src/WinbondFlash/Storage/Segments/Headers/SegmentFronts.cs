@@ -1,0 +1,131 @@
+using System;
+
+namespace Iot.Device.WinbondFlash.Storage
+{
+    /// <summary>Reads and writes the fields at the start of a segment. It keeps nothing between calls.</summary>
+    internal sealed class SegmentFronts
+    {
+        /// <summary>In place of the number in a seal.</summary>
+        public const int NotSealed = -1;
+
+        // No two halves that both lack these bits are each other's complement.
+        private const int VoidSeal = 0x5A5A5A5A;
+
+        private readonly Region _region;
+        private readonly TrustedReader _reader;
+        private readonly VerifiedWriter _writer;
+        private readonly byte[] _bytes = new byte[2 * SegmentHeader.Size];
+
+        public SegmentFronts(Region region, TrustedReader reader, VerifiedWriter writer)
+        {
+            _region = region;
+            _reader = reader;
+            _writer = writer;
+        }
+
+        /// <summary>Returns <see cref="ReadState.Valid"/> if a copy of the header is intact, or else "unsure".</summary>
+        public ReadState ReadOnce(int segment, SegmentFront front)
+        {
+            _region.Read(_region.StartOf(segment), front.Bytes, 0, SegmentFront.Size);
+            return front.TryParse(_region.Checksum) ? ReadState.Valid : ReadState.Unsure;
+        }
+
+        /// <summary>Reads a front as the cells hold it, with its flags.</summary>
+        public ReadState ReadConfirmed(int segment, SegmentFront front)
+        {
+            _reader.ReadConfirmed(_region.StartOf(segment), front.Bytes, 0, SegmentFront.Size);
+            return front.TryParse(_region.Checksum) ? ReadState.Valid
+                : front.IsMagicBlank ? ReadState.Blank : ReadState.Damaged;
+        }
+
+        public bool HasHeader(int segment) => ReadConfirmed(segment, new SegmentFront()) == ReadState.Valid;
+
+        public bool HasBothCopies(int segment)
+        {
+            var front = new SegmentFront();
+            ReadOnce(segment, front);
+            if (!front.HasBothCopies(_region.Checksum))
+            {
+                ReadConfirmed(segment, front);
+            }
+
+            return front.HasBothCopies(_region.Checksum);
+        }
+
+        /// <summary>One short read of where a segment's first header begins.</summary>
+        public int ReadMagicOnce(int segment)
+        {
+            _region.Read(_region.StartOf(segment) + SegmentFront.FirstCopy, _bytes, 0, sizeof(int));
+            return BitConverter.ToInt32(_bytes, 0);
+        }
+
+        /// <summary>
+        /// One short read that tells whether a segment still has this header and is not closed. Damage to its second
+        /// copy says no.
+        /// </summary>
+        public bool LooksOpen(SegmentHeader header)
+        {
+            const int Crc = SegmentFront.SecondCopy + SegmentHeader.CrcAt;
+            _region.Read(_region.StartOf(header.Index) + Crc, _bytes, 0, SegmentFront.Seal - Crc);
+            return BitConverter.ToInt32(_bytes, 0) == header.Crc && _bytes[SegmentFront.Closed - Crc] == Fields.Erased;
+        }
+
+        public bool IsCommitted(int segment) =>
+            IsSet(segment, SegmentFront.FirstCommit) || IsSet(segment, SegmentFront.SecondCommit);
+
+        public bool IsClosed(int segment) => IsSet(segment, SegmentFront.Closed);
+
+        /// <summary>The number of slots or records with which a segment was sealed, or <see cref="NotSealed"/>.</summary>
+        public int ReadSeal(int segment)
+        {
+            _reader.ReadConfirmed(_region.StartOf(segment) + SegmentFront.Seal, _bytes, 0, sizeof(int));
+            int count = BitConverter.ToUInt16(_bytes, 0);
+            return count + BitConverter.ToUInt16(_bytes, 2) == Fields.Erased16 ? count : NotSealed;
+        }
+
+        /// <summary>
+        /// The stamp is the head's CRC, so an old one does not count. Erasing leaves -1 there, and claiming 0.
+        /// </summary>
+        public bool IsStamped(int segment, SegmentHeader head)
+        {
+            int address = _region.StartOf(segment) + SegmentFront.Stamp;
+            _reader.ReadOnce(address, _bytes, 0, Fields.CrcSize);
+            if (BitConverter.ToInt32(_bytes, 0) != head.Crc)
+            {
+                _reader.Confirm(address, _bytes, 0, Fields.CrcSize);
+            }
+
+            return BitConverter.ToInt32(_bytes, 0) == head.Crc && head.Crc != 0 && head.Crc != -1;
+        }
+
+        public WriteFault? WriteHeader(SegmentHeader header)
+        {
+            header.Bytes.CopyTo(_bytes, 0);
+            header.Bytes.CopyTo(_bytes, SegmentHeader.Size);
+            return _writer.Program(_region.StartOf(header.Index) + SegmentFront.FirstCopy, _bytes, 0, _bytes.Length);
+        }
+
+        public bool TrySetCommitFlags(int segment)
+        {
+            bool first = _writer.TrySetFlag(_region.StartOf(segment) + SegmentFront.FirstCommit);
+            bool second = _writer.TrySetFlag(_region.StartOf(segment) + SegmentFront.SecondCommit);
+            return first || second;
+        }
+
+        public bool TrySetClosedFlag(int segment) => _writer.TrySetFlag(_region.StartOf(segment) + SegmentFront.Closed);
+
+        public void WriteSeal(int segment, int count) => Write32(segment, SegmentFront.Seal, count | (~count << 16));
+
+        /// <summary>
+        /// Keeps a seal that an abandoned roll may have begun from ever passing for that of a lost successor.
+        /// </summary>
+        public void SpoilSeal(int segment) => Write32(segment, SegmentFront.Seal, VoidSeal);
+
+        public WriteFault? WriteStamp(int segment, int stamp) => Write32(segment, SegmentFront.Stamp, stamp);
+
+        private bool IsSet(int segment, int flag) => _reader.ReadFlag(_region.StartOf(segment) + flag) != Fields.Erased;
+
+        private WriteFault? Write32(int segment, int field, int value) =>
+            _writer.Program32(_region.StartOf(segment) + field, value);
+    }
+}
