@@ -35,6 +35,12 @@ public class LayerTests
     }
 
     [Fact]
+    public void Only_the_classes_that_build_a_store_or_a_log_see_all_its_parts() => Assert.Equal(
+        ["BlockStore", "RecordLog", "StoreParts"],
+        OurTypes.Where(type => UsedBy(type).Any(used => used != type && used.Name is "RingParts" or "StoreParts"))
+            .Select(type => type.Name).Order());
+
+    [Fact]
     public void Only_Protocol_knows_opcodes() => Assert.Empty(
         OurTypes.Where(type => FolderOf(type) != "Protocol" && UsedBy(type).Any(used => used.Name == "Opcode")).Select(type => type.Name));
 

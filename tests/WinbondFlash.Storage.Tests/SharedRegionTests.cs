@@ -112,6 +112,20 @@ public class SharedRegionTests
     }
 
     [Fact]
+    public void A_region_that_reaches_past_the_parameter_sectors_is_refused_before_anything_is_written()
+    {
+        var board = new Board("S25FL127S", 0, 96 * KiB);
+        IFlashMemory region = board.Boot();
+        Assert.Throws<NotSupportedException>(() => BlockStore.Open(region, 100, 5));
+        Assert.Throws<NotSupportedException>(() => RecordLog.Format(region));
+        Assert.Equal((0, 0), (board.Cells.Programs, board.Cells.Erases));
+
+        RecordLog log = RecordLog.Open(new FlashPartition(region, 0, 64 * KiB));
+        log.AppendNumbered(100, 1000);
+        log.AssertNumbered(1000);
+    }
+
+    [Fact]
     public void A_revoked_partition_takes_nothing_more_from_a_log_inside_it()
     {
         var outer = new FlashPartition(new SimulatedMemory(64 * KiB), 8 * KiB, 48 * KiB);

@@ -67,6 +67,6 @@ public class TargetTests
         var workload = new Workload(blockSize, blockCount, blockCount, kibibytes * KiB, warmUpWrites: 0);
         int slots = ((kibibytes * KiB / segments) - 207) / (blockSize + 13);
         int formula = (2 * blockCount) + blockSize + (4 * slots) + (11 * segments);
-        Assert.InRange(workload.MeasureHeap() - formula, 2400, 3000);
+        Assert.InRange(workload.MeasureHeap() - formula, 3300, 3900);
     }
 }

@@ -55,6 +55,15 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Every program and erase asks this, and for reads each call of a store or a log asks once.</summary>
         public void ThrowIfRevoked() => _partition?.ThrowIfRevoked();
 
+        /// <summary>Some chips erase small sectors only at one end. A format must learn that before it writes.</summary>
+        public void ThrowIfNotErasable()
+        {
+            for (int segment = 0; segment < SegmentCount; segment++)
+            {
+                _chip?.CheckErasable(_start + StartOf(segment), _segmentSize);
+            }
+        }
+
         public void Read(int address, byte[] buffer, int offset, int count) =>
             _memory.Read(_start + address, buffer, offset, count);
 

@@ -70,6 +70,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public void Mark()
         {
+            _region.ThrowIfNotErasable();
             if (!TryMark())
             {
                 throw DoesNotReadBack();
@@ -79,6 +80,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Marks a region whatever it holds. Foreign data may have to be erased for that.</summary>
         public void MarkOverAnything()
         {
+            _region.ThrowIfNotErasable();
+
             // Zeroed flash reads like a data line that is stuck low, so give that time to recover.
             for (int round = 0; round < RoundsBeforeErasing; round++)
             {
