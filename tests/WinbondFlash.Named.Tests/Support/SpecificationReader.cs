@@ -5,7 +5,7 @@ using System.Text;
 namespace WinbondFlash.Named.Tests.Support;
 
 /// <summary>
-/// Reads volumes, settings and files from their blocks, by the rules of docs/format.md and without the library's code
+/// Reads volumes, settings and files from their blocks, by the rules of docs/format-named.md and without the library's code
 /// for them.
 /// </summary>
 internal static class SpecificationReader

@@ -5,7 +5,7 @@ namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
     /// Named entries of any length in a block store: what settings and files both are. Whoever makes more than one
-    /// call, or one that is not synchronized, holds the lock on this object. docs/format.md says why each step of
+    /// call, or one that is not synchronized, holds the lock on this object. docs/format-named.md says why each step of
     /// <see cref="Commit"/> may be cut.
     /// </summary>
     internal sealed class Catalog

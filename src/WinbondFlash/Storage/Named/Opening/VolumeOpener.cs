@@ -2,7 +2,7 @@ namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
     /// Decides whether a memory's table is mounted, made or refused. That there is no volume is believed only from two
-    /// readings with a <see cref="WireCheck"/> between them. docs/format.md has the rules.
+    /// readings with a <see cref="WireCheck"/> between them. docs/format-named.md has the rules.
     /// </summary>
     internal sealed class VolumeOpener
     {
