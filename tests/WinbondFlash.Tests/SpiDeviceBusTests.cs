@@ -1,6 +1,7 @@
 using System.Device.Gpio;
 using System.Device.Spi;
 using Iot.Device.WinbondFlash;
+using Iot.Device.WinbondFlash.Simulation;
 
 namespace WinbondFlash.Tests;
 
@@ -80,12 +81,18 @@ public sealed class SpiDeviceBusTests : IDisposable
         Assert.Contains($"set {setting} ", Assert.Throws<ArgumentException>(() => new SpiDeviceBus(_device)).Message);
     }
 
-    [Fact]
-    public void An_active_high_chip_select_is_refused()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void If_no_chip_answers_an_active_high_chip_select_is_named_as_the_cause(bool isActiveHigh)
     {
-        _device.ConnectionSettings.ChipSelectLineActiveState = PinValue.High;
+        var chip = new SimulatedChip("W25Q80JV") { Wiring = SimulatedWiring.UnpluggedReadsOnes };
+        SpiDevice device = chip.CreateSpiDevice();
+        device.ConnectionSettings.ChipSelectLineActiveState = isActiveHigh ? PinValue.High : PinValue.Low;
 
-        Assert.Contains("set ChipSelectLineActiveState to Low", Assert.Throws<ArgumentException>(() => new SpiDeviceBus(_device)).Message);
+        var refusal = Assert.Throws<FlashNotFoundException>(() => SpiFlash.Detect(device, new() { Clock = chip.Clock }));
+
+        Assert.Equal(isActiveHigh, refusal.Message.Contains("set ChipSelectLineActiveState to Low"));
     }
 
     [SkippableFact]

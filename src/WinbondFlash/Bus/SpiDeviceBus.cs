@@ -66,7 +66,6 @@ namespace Iot.Device.WinbondFlash
             Require(settings.DataFlow == DataFlow.MsbFirst, "DataFlow to MsbFirst");
             Require(settings.DataBitLength == 8, "DataBitLength to 8");
             Require(settings.ClockFrequency > 0, "ClockFrequency above 0");
-            Require((int)settings.ChipSelectLineActiveState == 0, "ChipSelectLineActiveState to Low");
 #if NANOFRAMEWORK_1_0
             Require(settings.Configuration == SpiBusConfiguration.FullDuplex, "Configuration to FullDuplex");
             Require(settings.ChipSelectLine >= 0, "ChipSelectLine to the /CS pin");
@@ -81,6 +80,7 @@ namespace Iot.Device.WinbondFlash
 #endif
             Check.Between(_limit, SmallestLimit, LargestLimit, nameof(transferLimit));
             _clock = settings.ClockFrequency;
+            IsSelectActiveHigh = (int)settings.ChipSelectLineActiveState != 0;
             _device = device;
         }
 
@@ -95,6 +95,9 @@ namespace Iot.Device.WinbondFlash
 
         /// <inheritdoc/>
         public int WriteLimit => _limit;
+
+        /// <summary>That works only through an inverter, so it is the likely cause if no chip answers.</summary>
+        internal bool IsSelectActiveHigh { get; }
 
         /// <inheritdoc/>
         public void Transfer(FlashFrame frame)

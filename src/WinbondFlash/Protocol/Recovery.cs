@@ -53,7 +53,7 @@ namespace Iot.Device.WinbondFlash
                 }
                 else if (now - lastLife > Silence)
                 {
-                    throw new FlashNotFoundException(id);
+                    throw new FlashNotFoundException(id, _link.DeviceBus is { IsSelectActiveHigh: true });
                 }
 
                 Pause(now - start);

@@ -93,12 +93,13 @@ public class Esp32BusTests
     }
 
     [Fact]
-    public void An_active_high_chip_select_is_refused_on_a_board()
+    public void An_active_high_chip_select_works_through_an_inverter_and_is_noted_for_the_error()
     {
         var device = new SpiDevice(_chip.CreateSpiDevice());
         device.ConnectionSettings.ChipSelectLineActiveState = System.Device.Gpio.PinValue.High;
 
-        Assert.Contains("set ChipSelectLineActiveState to Low", Assert.Throws<ArgumentException>(() => new SpiDeviceBus(device)).Message);
+        Assert.Equal(0xEF4019, Open(device, 0).JedecId);
+        Assert.True(new SpiDeviceBus(device).IsSelectActiveHigh);
     }
 
     private static byte[] RandomBytes(int count)
