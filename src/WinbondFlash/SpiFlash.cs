@@ -84,13 +84,17 @@ namespace Iot.Device.WinbondFlash
         public static SpiFlash Detect(IFlashBus bus, SpiFlashOptions? options = null)
         {
             var session = new Session(bus, options, expected: null);
-            return session.Chip.Part.Name switch
+            Part part = session.Chip.Part;
+            return part.Name switch
             {
                 nameof(W25Q40CL) => new W25Q40CL(session),
                 nameof(W25Q80JV) => new W25Q80JV(session),
                 nameof(W25Q64BV) => new W25Q64BV(session),
                 nameof(W25Q256FV) => new W25Q256FV(session),
                 nameof(W25M512JV) => new W25M512JV(session),
+
+                // Programs cast to this class on a W25Q80DV too, whose ID and SFDP revision are a JV's.
+                _ when part.JedecId == PartTable.W25Q80JVId && part.Has(Traits.Register3MayFloat) => new W25Q80JV(session),
                 _ => new SpiFlash(session),
             };
         }

@@ -22,6 +22,7 @@ public class GenerationTests
 
         Assert.Equal((isOpenedAsJV ? "W25Q80JV" : "W25Q80", false), (flash.Name, flash.Supports(FlashFeatures.BlockLocks)));
         Assert.Equal(isOpenedAsJV, flash.Supports(FlashFeatures.StatusRegister3));
+        Assert.IsType<W25Q80JV>(flash);
     }
 
     [SkippableTheory]

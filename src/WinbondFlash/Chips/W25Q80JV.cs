@@ -4,7 +4,8 @@ namespace Iot.Device.WinbondFlash
 {
     /// <summary>
     /// 1 MiB, with three status registers and block locks. The W25Q80DV has the same ID and lacks both. Opening finds
-    /// that out, and <see cref="SpiFlash.Detect(SpiDevice, SpiFlashOptions)"/> then returns a plain W25Q80.
+    /// that out. <see cref="SpiFlash.Detect(SpiDevice, SpiFlashOptions)"/> returns this class for both, and names the
+    /// older one W25Q80.
     /// </summary>
     public sealed class W25Q80JV : SpiFlash
     {
