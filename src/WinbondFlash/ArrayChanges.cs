@@ -202,7 +202,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Whether an erase can begin or end at an edge of a range, by a block or by the sector inside it.</summary>
-        private bool CanEraseAt(int edge, int inside) => _chip.Part.CanErase(Work.SectorErase, inside)
+        private bool CanEraseAt(int edge, int inside) => _chip.Part.MayErase(Work.SectorErase, inside)
             || (edge % Part.BlockSize == 0 && _chip.Part.Has(Work.Block64Erase));
 
         /// <summary>Readies a die for a program, the one change that can run inside a suspended erase.</summary>

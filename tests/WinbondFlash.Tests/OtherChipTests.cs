@@ -249,6 +249,26 @@ public class OtherChipTests
     }
 
     [Theory]
+    [InlineData(0x00, 0, 16 * MiB - (64 * KiB))]
+    [InlineData(0x04, 16 * MiB - (64 * KiB), 0)]
+    public void Parameter_sectors_of_another_maker_are_tried_at_both_ends_where_no_block_will_do(byte configuration, int start, int other)
+    {
+        SimulatedChip chip = Chip("S25FL127S", 0, configuration);
+        chip.JedecId = 0x342018;
+        chip.Memory.Poke(start, new byte[8 * KiB], 0, 8 * KiB);
+        chip.Memory.Poke(other, [0], 0, 1);
+        using SpiFlash flash = Open(chip);
+
+        flash.Write(start + 1, Data, 0, 5000);
+        AssertSame([0, .. Data, 0], Peek(chip, start, 5002));
+
+        Assert.Throws<NotSupportedException>(() => flash.Erase(MiB, 4 * KiB));
+        Assert.Throws<FlashVerifyException>(() => flash.Erase(other, 4 * KiB));
+        flash.Write(other, Filled(64 * KiB, 0xFF), 0, 64 * KiB);
+        AssertSame([0xFF], Peek(chip, other, 1));
+    }
+
+    [Theory]
     [InlineData("4D0180", true, true)]
     [InlineData("4D0080", false, false)]
     [InlineData("FFFFFF", true, false)]

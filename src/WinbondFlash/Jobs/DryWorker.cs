@@ -24,7 +24,7 @@ namespace Iot.Device.WinbondFlash
 
         public void StartErase(Work erase, int address)
         {
-            if (!_part.CanErase(erase, address))
+            if (!_part.MayErase(erase, address))
             {
                 throw _part.LacksSectors();
             }

@@ -11,6 +11,9 @@ namespace Iot.Device.WinbondFlash
         public const int ThreeByteReach = 1 << 24;
         public const int Megahertz = 1_000_000;
 
+        /// <summary>As <see cref="ParameterBlock"/>: it is not known whether that is the first or the last.</summary>
+        public const int EitherEnd = -2;
+
         private const int EveryBlock = -1;
 
         public Part()
@@ -112,6 +115,10 @@ namespace Iot.Device.WinbondFlash
         public bool CanErase(Work erase, int address) =>
             Has(erase) && (erase != Work.SectorErase || HasUniformSectors || address / BlockSize == ParameterBlock);
 
+        /// <summary>The erase works there, or may, as parameter sectors lie at one end or the other.</summary>
+        public bool MayErase(Work erase, int address) => CanErase(erase, address)
+            || (Has(erase) && ParameterBlock == EitherEnd && (address < BlockSize || address >= DieSize - BlockSize));
+
         public Timing TimeOf(Work work) => FindTime(work) ?? throw Lacks("such operation");
 
         public int SizeOf(Work erase) => erase switch
@@ -135,7 +142,7 @@ namespace Iot.Device.WinbondFlash
 
         public NotSupportedException LacksSectors()
         {
-            string sectors = SectorErase == null
+            string sectors = SectorErase == null || ParameterBlock == EitherEnd
                 ? "cannot erase 4 KiB everywhere."
                 : $"erases 4 KiB only in {new FlashRange(ParameterBlock * BlockSize, BlockSize)}.";
             string blocks = Block64Erase == null

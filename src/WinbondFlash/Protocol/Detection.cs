@@ -119,10 +119,11 @@ namespace Iot.Device.WinbondFlash
                 Block32Erase = hasHalfBlocks ? basis.Block32Erase : null,
                 Block64Erase = ErasesOnly(table, Opcode.Block64Erase, Part.BlockSize) ? basis.Block64Erase : null,
             };
-            if (listsSectors && !hasSectors && basis.Has(Work.SectorErase)
-                && JedecIds.MakerOf(id) == OtherMakers.Spansion)
+            if (listsSectors && !hasSectors && basis.Has(Work.SectorErase))
             {
-                row = WithParameterSectors(link, row, table);
+                row = JedecIds.MakerOf(id) == OtherMakers.Spansion
+                    ? WithParameterSectors(link, row, table)
+                    : new Part(row) { SectorErase = basis.SectorErase, ParameterBlock = Part.EitherEnd };
             }
 
             return OtherMakers.Complete(row, table);
