@@ -13,7 +13,12 @@ namespace Esp32DataLogger
     /// </summary>
     public static class Program
     {
+        private const int SettingsSize = 64 * 1024;
         private const int LogSize = 384 * 1024;
+
+        // The sample of release 1.1.0 has a log "readings" of this size, and smaller settings. Both stay in use.
+        private const int EarlierLogSize = 448 * 1024;
+
         private const int DefaultIntervalSeconds = 60;
         private const int ColdStartSeconds = 30;
 
@@ -51,12 +56,14 @@ namespace Esp32DataLogger
         private static int Work(SpiFlash flash)
         {
             FlashVolume volume = FlashVolume.OpenOrFormat(flash);
-            SettingsStore settings = volume.OpenSettings();
+            SettingsStore settings = volume.OpenSettings("settings", SizeOf(volume, "settings", SettingsSize));
             int seconds = settings.GetInt32("interval", DefaultIntervalSeconds);
             int boots = settings.GetInt32("boots", 0) + 1;
             settings.Set("boots", boots);
 
-            RecordLog log = volume.OpenLog("logger", LogSize);
+            RecordLog log = SizeOf(volume, "readings", 0) == EarlierLogSize
+                ? volume.OpenLog("readings", EarlierLogSize)
+                : volume.OpenLog("logger", LogSize);
             byte[] record = new byte[sizeof(long) + sizeof(int)];
             BitConverter.GetBytes(DateTime.UtcNow.Ticks).CopyTo(record, 0);
             BitConverter.GetBytes(TakeReading()).CopyTo(record, sizeof(long));
@@ -64,6 +71,19 @@ namespace Esp32DataLogger
 
             Console.WriteLine($"{flash.Name}, boot {boots}: the log holds readings {log.FirstSequence} to {sequence}.");
             return seconds > 0 ? seconds : DefaultIntervalSeconds;
+        }
+
+        private static int SizeOf(FlashVolume volume, string name, int ifMissing)
+        {
+            foreach (PartitionInfo partition in volume.Partitions)
+            {
+                if (partition.Name == name)
+                {
+                    return partition.Size;
+                }
+            }
+
+            return ifMissing;
         }
 
         // Read your sensor here. With nothing else wired, the reading is the milliseconds since waking.
