@@ -21,6 +21,7 @@ public class SfdpTests
     internal static byte[] Dump(string name) => Convert.FromHexString(string.Concat(File.ReadAllText(Needs.SharedData($"sfdp/{name}.hex")).Where(char.IsAsciiHexDigit)));
 
     [SkippableTheory]
+    [InlineData("w25q80bl", 5, 1, 0x52)]
     [InlineData("w25q256fv", 0, 32, 0x52)]
     [InlineData("w25q512jv", 6, 64, 0x52)]
     [InlineData("w25q128jv-iq", 5, 16, 0x52)]
