@@ -102,6 +102,18 @@ public class PendingEraseTests
     }
 
     [Fact]
+    public async Task Waiting_for_a_suspended_erase_throws_in_either_form()
+    {
+        using var rig = new Rig("W25Q80JV");
+        using var timeout = new CancellationTokenSource(TimeSpan.FromSeconds(20));
+        rig.Flash.BeginErase(0, 4096);
+        rig.Flash.Suspend();
+
+        Assert.Throws<InvalidOperationException>(rig.Flash.WaitUntilIdle);
+        await Assert.ThrowsAsync<InvalidOperationException>(() => rig.Flash.WaitUntilIdleAsync(timeout.Token));
+    }
+
+    [Fact]
     public void A_borrowed_lock_that_the_user_had_cleared_stays_clear()
     {
         using var rig = new Rig("W25Q128JV");

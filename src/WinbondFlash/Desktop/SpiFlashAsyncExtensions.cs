@@ -70,6 +70,7 @@ namespace Iot.Device.WinbondFlash
                     while (flash.Poll())
                     {
                         cancellationToken.ThrowIfCancellationRequested();
+                        flash.Session.Background.RefuseIfHeld();
                         flash.Session.DozeOutsideLock();
                     }
                 },
