@@ -70,11 +70,11 @@ namespace Iot.Device.WinbondFlash
             int end = address + length;
             _session.RunOnce(() =>
             {
-                AdmitAlone(address, end);
+                PrepareExclusive(address, end);
                 foreach (Die die in _chip.DiesOf(address, end))
                 {
                     var job = new EraseJob(new Worker(_chip, die, die.Foreground));
-                    _foreground.Add(job.Aim(address, end, way, Confirmation.ByDriver));
+                    _foreground.Add(job.Init(address, end, way, Confirmation.ByDriver));
                 }
 
                 _foreground.Run(progress, length);
@@ -87,11 +87,11 @@ namespace Iot.Device.WinbondFlash
             var range = new FlashRange(address, count);
             _session.RunOnce(() =>
             {
-                AdmitAlone(address, range.End);
+                PrepareExclusive(address, range.End);
                 if (!_chip.Part.HasUniformSectors)
                 {
                     // Whether it can be done depends on the erases that it needs, so it is tried without changes first.
-                    RunWrite(range, data, progress: null, (real, _) => new DryWorker(real, _chip.Part));
+                    RunWrite(range, data, progress: null, (real, _) => new DryRunWorker(real, _chip.Part));
                 }
 
                 RunWrite(range, data, progress, wrap);
@@ -102,7 +102,7 @@ namespace Iot.Device.WinbondFlash
         {
             _chip.CheckRangeToChange(address, length);
             RequireErasable(address, length);
-            _session.RunOnce(() => AdmitAlone(address, address + length));
+            _session.RunOnce(() => PrepareExclusive(address, address + length));
         }
 
         public void CheckSectors(int address, int length)
@@ -118,11 +118,11 @@ namespace Iot.Device.WinbondFlash
             int end = address + length;
             _session.RunOnce(() =>
             {
-                AdmitAlone(address, end);
+                PrepareExclusive(address, end);
                 foreach (Die die in _chip.DiesOf(address, end))
                 {
                     var job = new EraseJob(new Worker(_chip, die, die.Background));
-                    _background.Add(job.Aim(address, end, EraseWay.ByBlocks, Confirmation.ByDriver));
+                    _background.Add(job.Init(address, end, EraseWay.ByBlocks, Confirmation.ByDriver));
                 }
             });
         }
@@ -133,7 +133,7 @@ namespace Iot.Device.WinbondFlash
             var erase = new PendingErase(_session, address, length);
             lock (_session)
             {
-                // A wait within the lock lets no other thread suspend it.
+                // With background erases off, the wait holds the lock, so that no other thread suspends the erase.
                 _ = _session.StoresEraseInBackground ? erase.Poll() : erase.Wait();
             }
 
@@ -146,11 +146,11 @@ namespace Iot.Device.WinbondFlash
             int end = address + count;
             _session.RunOnce(() =>
             {
-                AdmitAlone(address, end);
+                PrepareExclusive(address, end);
                 foreach (Die die in _chip.DiesOf(address, end))
                 {
                     var job = new ProgramJob(new Worker(_chip, die, die.Background));
-                    _background.Add(job.Aim(address, end, data, Confirmation.ByDriver));
+                    _background.Add(job.Init(address, end, data, Confirmation.ByDriver));
                 }
             });
         }
@@ -177,7 +177,7 @@ namespace Iot.Device.WinbondFlash
             {
                 if (die.Touches(address, end))
                 {
-                    AdmitProgram(die, die.Clip(address), die.Clip(end));
+                    PrepareToProgram(die, die.Clip(address), die.Clip(end));
                 }
             }
 
@@ -186,7 +186,7 @@ namespace Iot.Device.WinbondFlash
                 if (die.Touches(address, end))
                 {
                     ProgramJob job = _programs[die.Index] ??= new ProgramJob(new Worker(_chip, die, die.Foreground));
-                    _foreground.Add(job.Aim(address, end, data, confirmation));
+                    _foreground.Add(job.Init(address, end, data, confirmation));
                 }
             }
 
@@ -206,7 +206,7 @@ namespace Iot.Device.WinbondFlash
             || (edge % Part.BlockSize == 0 && _chip.Part.Has(Work.Block64Erase));
 
         /// <summary>Readies a die for a program, the one change that can run inside a suspended erase.</summary>
-        private void AdmitProgram(Die die, int start, int end)
+        private void PrepareToProgram(Die die, int start, int end)
         {
             while (true)
             {
@@ -214,25 +214,27 @@ namespace Iot.Device.WinbondFlash
                 try
                 {
                     _background.PauseToProgram(die, start, end);
-                    _background.ReportLoss();
-                    ProtectionGuard.AdmitProgram(die, start, end);
+                    _background.ThrowIfJobFailed();
+                    ProtectionGuard.RequireUnprotectedForProgram(die, start, end);
                     return;
                 }
-                catch (ChipResetException sign)
+                catch (ChipResetException reset)
                 {
-                    _chip.Rejoin(sign);
+                    _chip.RecoverFromReset(reset);
                 }
             }
         }
 
-        /// <summary>Readies each die of a range for a change that needs it to itself.</summary>
-        private void AdmitAlone(int start, int end) => _chip.Retry(() =>
+        /// <summary>
+        /// Readies each die of a range for a change that cannot run beside background work, and checks its protection.
+        /// </summary>
+        private void PrepareExclusive(int start, int end) => _chip.Retry(() =>
         {
             foreach (Die die in _chip.DiesOf(start, end))
             {
                 _background.Finish(die);
-                _background.ReportLoss();
-                ProtectionGuard.Admit(die, die.Clip(start), die.Clip(end));
+                _background.ThrowIfJobFailed();
+                ProtectionGuard.RequireUnprotected(die, die.Clip(start), die.Clip(end));
             }
         });
 

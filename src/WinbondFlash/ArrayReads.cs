@@ -88,9 +88,9 @@ namespace Iot.Device.WinbondFlash
                     _chip.Reader.Read(die, address, buffer, offset, end - address);
                     return end - address;
                 }
-                catch (ChipResetException sign)
+                catch (ChipResetException reset)
                 {
-                    _chip.Rejoin(sign);
+                    _chip.RecoverFromReset(reset);
                 }
             }
         }

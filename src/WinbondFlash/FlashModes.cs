@@ -49,7 +49,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Whether <see cref="EnterQpi"/> is in force.</summary>
-        public bool IsQpi => _chip.Qpi.IsWanted;
+        public bool IsQpi => _chip.Qpi.IsRequested;
 
         /// <summary>
         /// Sends opcodes on four lanes too. The driver steps out by itself for instructions that QPI lacks.
@@ -72,7 +72,7 @@ namespace Iot.Device.WinbondFlash
             _session.Change(_chip.Dies[0], () =>
             {
                 _chip.Qpi.Leave();
-                _chip.Qpi.Want(clocks);
+                _chip.Qpi.Request(clocks);
                 _chip.Qpi.Restore();
                 _chip.Link.RequirePresent();
             });
@@ -84,7 +84,7 @@ namespace Iot.Device.WinbondFlash
             _session.Change(_chip.Dies[0], () =>
             {
                 _chip.Qpi.Leave();
-                _chip.Qpi.StopWanting();
+                _chip.Qpi.CancelRequest();
                 _chip.Link.RequirePresent();
             });
         }
@@ -100,7 +100,7 @@ namespace Iot.Device.WinbondFlash
                 _session.Background.FinishAll();
                 foreach (Die die in _chip.Dies)
                 {
-                    die.Addressing.RestInMode(addressBytes: on ? 4 : 3);
+                    die.Addressing.SetDefaultMode(addressBytes: on ? 4 : 3);
                 }
             });
         }
@@ -123,7 +123,7 @@ namespace Iot.Device.WinbondFlash
             RequireExtendedAddress();
             Check.Between(value, 0, (_chip.Part.DieSize / Part.ThreeByteReach) - 1, nameof(value));
             Die chosen = _chip.GetDie(die);
-            _session.Change(chosen, () => chosen.Addressing.RestAtExtendedAddress(value));
+            _session.Change(chosen, () => chosen.Addressing.SetDefaultExtendedAddress(value));
         }
 
         /// <summary>
@@ -147,7 +147,7 @@ namespace Iot.Device.WinbondFlash
                 _chip.Require(FlashFeatures.BurstWrap, "burst wrap");
                 _session.Background.PauseToRead(die, address, address + 1);
                 _chip.Reader.ReadWrapped(die, address, wrapLength, buffer, offset, count);
-                die.ConfirmReading();
+                die.CheckAfterRead();
             });
         }
 

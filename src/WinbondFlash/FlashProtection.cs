@@ -177,7 +177,7 @@ namespace Iot.Device.WinbondFlash
                 }
             }
 
-            die.ConfirmReading();
+            die.CheckAfterRead();
         }
 
         private static void Clear(Die die, Persistence persistence)

@@ -36,7 +36,7 @@ namespace Iot.Device.WinbondFlash
         {
             lock (_session)
             {
-                // The turn is taken as the call ends.
+                // The job gets its turn as this call ends.
                 if (State == EraseState.Running)
                 {
                     _session.Run(StartIfFree);
@@ -65,11 +65,11 @@ namespace Iot.Device.WinbondFlash
 
                     if (_next < _end)
                     {
-                        _session.Background.RefuseIfHeld(_session.Chip.DieAt(_next));
+                        _session.Background.ThrowIfSuspended(_session.Chip.DieAt(_next));
                     }
                 }
 
-                _session.DozeOutsideLock();
+                _session.SleepOutsideLock();
             }
         }
 
@@ -84,9 +84,9 @@ namespace Iot.Device.WinbondFlash
             if (!_session.Background.HasWorkOn(die))
             {
                 die.Select();
-                ProtectionGuard.Admit(die, _next, die.Clip(_end));
+                ProtectionGuard.RequireUnprotected(die, _next, die.Clip(_end));
                 _job = new EraseJob(new Worker(_session.Chip, die, die.Background));
-                _session.Background.AddWatched(_job.Aim(_next, _end, EraseWay.ByBlocks, Confirmation.ByCaller));
+                _session.Background.AddStoreJob(_job.Init(_next, _end, EraseWay.ByBlocks, Confirmation.ByCaller));
                 _next = _job.End;
             }
         }

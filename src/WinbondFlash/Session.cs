@@ -5,8 +5,8 @@ using System.Threading;
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>
-    /// Owns the lock, and brackets every public call. Entering takes the lock and makes the chip ready. Exiting puts the
-    /// chip back to rest and lets background work go on.
+    /// Owns the lock, and begins and ends every public call. Entering takes the lock and makes the chip ready. Exiting
+    /// restores the chip's default modes and lets background work continue.
     /// </summary>
     internal sealed class Session
     {
@@ -16,7 +16,7 @@ namespace Iot.Device.WinbondFlash
         public readonly bool StoresEraseInBackground;
 
         private readonly QuickPath _quick;
-        private readonly Action _rest;
+        private readonly Action _endCall;
         private bool _isInCall;
         private bool _isClosed;
 
@@ -31,7 +31,8 @@ namespace Iot.Device.WinbondFlash
             try
             {
                 Pins.Open(options.WriteProtectPin, options.ResetPin, link.Lanes);
-                Chip = Opening.Open(link, expected, options.AcceptAnyId, patience: options.OpenTimeoutMilliseconds * 1000L);
+                long timeout = options.OpenTimeoutMilliseconds * 1000L;
+                Chip = ChipOpener.Open(link, expected, options.AcceptAnyId, timeout);
             }
             catch
             {
@@ -42,8 +43,8 @@ namespace Iot.Device.WinbondFlash
             StoresEraseInBackground = options.StoresEraseInBackground;
             Background = new Background(Chip);
             _quick = new QuickPath(Chip);
-            _quick.OpenIfPlain();
-            _rest = Rest;
+            _quick.EnableIfPossible();
+            _endCall = EndCall;
         }
 
         /// <summary>Does a whole read by the <see cref="QuickPath"/>, or returns false.</summary>
@@ -90,10 +91,10 @@ namespace Iot.Device.WinbondFlash
             {
                 if (!Chip.Link.IsFaulted && !Chip.Power.IsAsleep)
                 {
-                    Chip.Retry(_rest);
-                    if (Background.IsQuiet)
+                    Chip.Retry(_endCall);
+                    if (Background.IsIdle)
                     {
-                        _quick.OpenIfPlain();
+                        _quick.EnableIfPossible();
                     }
                 }
             }
@@ -110,7 +111,7 @@ namespace Iot.Device.WinbondFlash
             return Failures.Again(failure);
         }
 
-        /// <summary>Makes a call of work that deals with resets by itself, as jobs do.</summary>
+        /// <summary>Runs work as one call. The work must deal with resets by itself, as jobs do.</summary>
         public void RunOnce(Action work)
         {
             Enter();
@@ -126,9 +127,7 @@ namespace Iot.Device.WinbondFlash
             Exit();
         }
 
-        /// <summary>
-        /// Makes a call of work that can be started over, as it is if the chip turns out to have been reset.
-        /// </summary>
+        /// <summary>Runs work as one call, and starts it over if the chip turns out to have been reset.</summary>
         public void Run(Action work) => RunOnce(() => Chip.Retry(work));
 
         /// <summary>As <see cref="Run"/>, with the die selected and its background work suspended.</summary>
@@ -136,7 +135,7 @@ namespace Iot.Device.WinbondFlash
         {
             Background.Pause(die);
             work();
-            die.ConfirmReading();
+            die.CheckAfterRead();
         });
 
         /// <summary>As <see cref="Run"/>, with the die selected and its background work finished.</summary>
@@ -149,7 +148,7 @@ namespace Iot.Device.WinbondFlash
         /// <summary>
         /// Sleeps until background work is worth another turn. Other threads can use the chip meanwhile.
         /// </summary>
-        public void DozeOutsideLock()
+        public void SleepOutsideLock()
         {
             int delay;
             lock (this)
@@ -157,7 +156,7 @@ namespace Iot.Device.WinbondFlash
                 delay = Background.Delay;
             }
 
-            Chip.Link.Doze(delay);
+            Chip.Link.SleepAbout(delay);
         }
 
         /// <summary>
@@ -178,7 +177,7 @@ namespace Iot.Device.WinbondFlash
                     Background.FinishAll();
                 }
 
-                Background.Abandon();
+                Background.AbortAll();
                 Chip.Retry(() => ChipReset.Send(Chip, pins));
             }
             finally
@@ -203,10 +202,10 @@ namespace Iot.Device.WinbondFlash
                 }
 
                 _isClosed = true;
-                _quick.Close();
+                _quick.Disable();
                 try
                 {
-                    LeaveChip();
+                    ShutDown();
                 }
                 finally
                 {
@@ -230,7 +229,7 @@ namespace Iot.Device.WinbondFlash
             }
 
             _isInCall = true;
-            _quick.Close();
+            _quick.Disable();
         }
 
         private void Unlock()
@@ -240,30 +239,30 @@ namespace Iot.Device.WinbondFlash
             Monitor.Exit(this);
         }
 
-        private void Rest()
+        private void EndCall()
         {
             // Modes can change only while a die is idle: before its work goes on, or after that has ended.
-            Chip.Park();
+            Chip.RestoreModes();
             if (Background.HasWork)
             {
-                Background.GoOn();
-                Chip.Park();
+                Background.Continue();
+                Chip.RestoreModes();
             }
         }
 
         private void Wake()
         {
             Chip.Power.Wake();
-            Chip.Retry(Chip.Park);
+            Chip.Retry(Chip.RestoreModes);
         }
 
         private void Recover()
         {
-            Background.Abandon();
+            Background.AbortAll();
             Chip.Retry(Chip.Recover);
         }
 
-        private void LeaveChip()
+        private void ShutDown()
         {
             if (Chip.Link.IsFaulted)
             {
@@ -277,20 +276,22 @@ namespace Iot.Device.WinbondFlash
 
             if (!Chip.Power.IsAsleep)
             {
-                Background.Release();
+                Background.ResumeUserJobs();
                 Background.FinishAll();
-                Chip.Retry(Chip.ParkForBootRom);
+                Chip.Retry(Chip.SetModesForBootRom);
             }
 
-            Background.ReportLoss();
+            Background.ThrowIfJobFailed();
         }
 
         /// <summary>
-        /// The fault was thrown when it happened, and a second exception from Dispose would hide that one.
+        /// Recovers without throwing. The fault was thrown when it happened, and a second exception from Dispose would
+        /// hide it.
         /// </summary>
         private void RecoverQuietly()
         {
-            // On nanoFramework even a caught one would, as Failures explains. The next opening recovers the chip.
+            // Not on nanoFramework, where even a caught exception would hide it: see Failures. The next opening
+            // recovers the chip.
 #if !NANOFRAMEWORK_1_0
             try
             {

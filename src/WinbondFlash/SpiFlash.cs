@@ -200,7 +200,7 @@ namespace Iot.Device.WinbondFlash
                 // Background work takes its turn as any call ends.
                 Session.Enter();
                 Session.Exit();
-                Session.Background.ReportLoss();
+                Session.Background.ThrowIfJobFailed();
                 return Session.Background.HasWork;
             }
         }
@@ -211,8 +211,8 @@ namespace Iot.Device.WinbondFlash
         {
             while (Poll())
             {
-                Session.Background.RefuseIfHeld();
-                Session.DozeOutsideLock();
+                Session.Background.ThrowIfSuspended();
+                Session.SleepOutsideLock();
             }
         }
 
@@ -224,14 +224,14 @@ namespace Iot.Device.WinbondFlash
         {
             _chip.Require(FlashFeatures.EraseSuspend, "suspend");
             bool hasWork = false;
-            Session.Run(() => hasWork = Session.Background.Hold());
+            Session.Run(() => hasWork = Session.Background.SuspendUserJobs());
             return hasWork;
         }
 
         /// <summary>Lets background work go on after <see cref="Suspend"/>.</summary>
         public void Resume()
         {
-            Session.Run(() => Session.Background.Release());
+            Session.Run(() => Session.Background.ResumeUserJobs());
         }
 
         /// <summary>Reads the three ID bytes again. In QPI the W25Q256FV answers EF6019.</summary>
@@ -370,8 +370,8 @@ namespace Iot.Device.WinbondFlash
             Session.Run(() =>
             {
                 Session.Background.FinishAll();
-                Session.Background.ReportLoss();
-                _chip.ParkForBootRom();
+                Session.Background.ThrowIfJobFailed();
+                _chip.SetModesForBootRom();
                 _chip.Power.PowerDown();
             });
         }

@@ -11,7 +11,7 @@ namespace Iot.Device.WinbondFlash
         public int TransferLimit { get; set; }
 
         /// <summary>
-        /// Lets a part's constructor accept a chip with another ID, such as a clone. The caller vouches that it behaves
+        /// Lets a part's constructor accept a chip with another ID, such as a clone. The caller promises that it behaves
         /// as that part.
         /// </summary>
         public bool AcceptAnyId { get; set; }

@@ -44,7 +44,7 @@ namespace WinbondFlash.Nano.Tests
         }
 
         [TestMethod]
-        public void Write_erases_what_it_must_and_keeps_the_neighbours()
+        public void Write_erases_what_it_must_and_keeps_the_surrounding_bytes()
         {
             foreach (string part in SimulatedChip.PartNames)
             {

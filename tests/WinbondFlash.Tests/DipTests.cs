@@ -78,7 +78,7 @@ public class DipTests
 
     [Theory]
     [MemberData(nameof(Places))]
-    public void A_change_to_the_array_is_rightly_aimed_and_finished_or_reported(string part, int lanes, int mebibyte, string state)
+    public void A_change_to_the_array_reaches_the_right_address_and_is_finished_or_reported(string part, int lanes, int mebibyte, string state)
     {
         int origin = mebibyte * MiB;
         foreach ((string name, (Action<SpiFlash, int> call, Action<byte[]> model)) in ArrayCalls)
@@ -101,7 +101,7 @@ public class DipTests
                     AssertSame(expected, rig.Peek(origin, Window));
                 }
 
-                // Even a call that gave up has kept every byte that it was not asked to change.
+                // Even a call that threw has kept every byte that it was not asked to change.
                 Assert.All(new[] { 0..100, 400..3700, 4000..(8 * KiB), (64 * KiB)..Window }, kept => AssertSame(Old.AsSpan(kept), cells.AsSpan(kept)));
                 Assert.All(twins, at => Assert.True(rig.Peek(at, Window).AsSpan(..^16).IndexOfAnyExcept(byte.MaxValue) < 0));
                 Assert.All(twins, at => Assert.Equal(0, Enumerable.Range(at / 4096, Window / 4096).Sum(rig.Chip.Memory.GetEraseCount)));

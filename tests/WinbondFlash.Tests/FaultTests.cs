@@ -92,7 +92,7 @@ public class FaultTests
         rig.Poke(0, Filled(8192, 0x0F));
         SpiFlash flash = rig.Flash;
 
-        // The first erase has write enables of its own, for its reset witness.
+        // The first erase has write enables of its own, for its reset detector.
         flash.Erase(8192, 4096);
         int seen = 0;
         rig.Filter = frame => frame.Header[0] != opcode || ++seen != 2;

@@ -4,7 +4,7 @@ using static WinbondFlash.Tests.Rig;
 
 namespace WinbondFlash.Tests;
 
-/// <summary>Resets that are hard to see, or that take more with them than the operation in hand.</summary>
+/// <summary>Resets that are hard to see, or that take more with them than the running operation.</summary>
 public class HiddenResetTests
 {
     private const int Sector = 0x10000;
@@ -18,7 +18,7 @@ public class HiddenResetTests
     [InlineData("volatile protection", 0)]
     [InlineData("SST26", 0)]
     [InlineData("volatile QE", 0)]
-    public void A_write_keeps_its_neighbours_although_a_dip_undoes_what_it_relied_on(string setting, int stall)
+    public void A_write_keeps_the_surrounding_bytes_although_a_dip_undoes_what_it_relied_on(string setting, int stall)
     {
         for (int frame = 1; ; frame++)
         {
@@ -89,7 +89,7 @@ public class HiddenResetTests
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public void A_clock_that_ticks_every_10_ms_never_vouches_for_a_page(bool usesSpiDevice)
+    public void A_clock_that_ticks_every_10_ms_never_spares_a_page_its_read_back(bool usesSpiDevice)
     {
         for (int frame = 1; frame < 40; frame++)
         {

@@ -88,7 +88,7 @@ public class PendingEraseTests
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public void A_chip_whose_locks_do_not_work_has_an_unwatched_erase_read_back(bool isPulledDown)
+    public void A_chip_whose_locks_do_not_work_has_an_unpolled_erase_read_back(bool isPulledDown)
     {
         using var rig = new Rig("W25Q80JV");
         rig.Chip.Readings.DataOutIsPulledDown = isPulledDown;
@@ -114,7 +114,7 @@ public class PendingEraseTests
     }
 
     [Fact]
-    public void A_borrowed_lock_that_the_user_had_cleared_stays_clear()
+    public void A_lock_that_the_user_had_cleared_stays_clear_after_it_served_to_detect_a_reset()
     {
         using var rig = new Rig("W25Q128JV");
         SpiFlash flash = rig.Flash;
@@ -142,7 +142,7 @@ public class PendingEraseTests
     }
 
     [Fact]
-    public void Beside_a_held_job_it_runs_on_the_other_die_and_refuses_to_wait_on_the_same()
+    public void Beside_a_suspended_job_it_runs_on_the_other_die_and_refuses_to_wait_on_the_same()
     {
         using var rig = new Rig("W25M512JV");
         IFlashChip chip = rig.Flash;

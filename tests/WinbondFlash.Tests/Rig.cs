@@ -45,7 +45,7 @@ internal sealed class Rig : IDisposable
 
     public SimulatedDie Die => Chip.GetDie();
 
-    /// <summary>Sees each frame first. If it returns false, the chip never hears the frame.</summary>
+    /// <summary>Sees each frame first. If it returns false, the chip never gets the frame.</summary>
     public Func<FlashFrame, bool> Filter { get; set; }
 
     public bool ExpectViolations { get; set; }

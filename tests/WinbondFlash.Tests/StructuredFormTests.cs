@@ -84,7 +84,7 @@ public class StructuredFormTests
     }
 
     [Fact]
-    public void CheckWritable_refuses_a_protected_range_and_passes_its_neighbour()
+    public void CheckWritable_refuses_a_protected_range_and_passes_the_one_beside_it()
     {
         using var rig = new Rig("W25Q80JV");
         rig.Flash.Protection.Protect(0, 64 * KiB);

@@ -66,7 +66,7 @@ public class UnreliableSuspendTests
     [Theory]
     [InlineData("W25Q128JV, SuspendDropsPrograms")]
     [InlineData("W25Q128JV, SuspendDropsWriteEnable")]
-    public void A_program_after_Suspend_lets_the_erase_in_hand_finish_and_the_rest_stays_held(string model)
+    public void A_program_after_Suspend_lets_the_current_erase_finish_and_the_rest_stays_suspended(string model)
     {
         SimulatedChip chip = ChipModels.Create(model);
         using SpiFlash flash = Open(chip);

@@ -78,7 +78,7 @@ public class WriteTests
     }
 
     [Fact]
-    public void A_failure_on_one_die_lets_the_other_put_its_neighbours_back()
+    public void A_failure_on_one_die_lets_the_other_restore_the_surrounding_bytes()
     {
         using var rig = new Rig("W25M512JV");
         byte[] old = rig.Poke(32 * MiB, RandomBytes(4096));
@@ -89,7 +89,7 @@ public class WriteTests
     }
 
     [Fact]
-    public void Neighbours_that_read_differently_twice_are_not_erased()
+    public void Surrounding_bytes_that_read_differently_twice_are_not_erased()
     {
         using var rig = new Rig("W25Q80JV");
         rig.Poke(0, new byte[4096]);
@@ -192,7 +192,7 @@ public class WriteTests
     }
 
     [Fact]
-    public void A_page_of_neighbours_that_is_dropped_is_programmed_again()
+    public void A_page_of_surrounding_bytes_that_is_dropped_is_programmed_again()
     {
         using var rig = new Rig("W25Q80JV");
         byte[] old = rig.Poke(0, Filled(4096, 0x33));

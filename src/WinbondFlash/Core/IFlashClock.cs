@@ -9,7 +9,7 @@ namespace Iot.Device.WinbondFlash
         long Microseconds { get; }
 
         /// <summary>
-        /// Returns after at least this long. A few microseconds are spent spinning; longer waits give up the processor.
+        /// Returns after at least this long. A few microseconds are spent spinning; longer waits yield the processor.
         /// </summary>
         void Sleep(int microseconds);
     }

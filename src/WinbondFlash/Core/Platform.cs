@@ -49,7 +49,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>A pause between polls, which need not be exact: it ends on a tick, and never spins.</summary>
-        public void Doze(int microseconds) => Thread.Sleep((microseconds / 1000) + 1);
+        public void SleepAbout(int microseconds) => Thread.Sleep((microseconds / 1000) + 1);
 
         private static void TimeTheLoopOnce()
         {
@@ -126,7 +126,7 @@ namespace Iot.Device.WinbondFlash
     {
         // Linux wakes a sleeper about this late (its timer slack is 50 µs), so the end of a wait is spun.
         private const int WakeUpMicroseconds = 60;
-        private const int LongestNapMicroseconds = 500_000;
+        private const int LongestSleepMicroseconds = 500_000;
 
         public long Microseconds => Stopwatch.GetElapsedTime(0).Ticks / TimeSpan.TicksPerMicrosecond;
 
@@ -143,7 +143,7 @@ namespace Iot.Device.WinbondFlash
                 else if (OperatingSystem.IsLinux())
                 {
                     // Thread.Sleep counts in milliseconds. A signal may end this early, and the loop then goes on.
-                    _ = Nap((uint)Math.Min(left - WakeUpMicroseconds, LongestNapMicroseconds));
+                    _ = SleepMicroseconds((uint)Math.Min(left - WakeUpMicroseconds, LongestSleepMicroseconds));
                 }
                 else
                 {
@@ -153,10 +153,10 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>A pause between polls, which need not be exact.</summary>
-        public void Doze(int microseconds) => Sleep(microseconds);
+        public void SleepAbout(int microseconds) => Sleep(microseconds);
 
         [DllImport("libc", EntryPoint = "usleep")]
-        private static extern int Nap(uint microseconds);
+        private static extern int SleepMicroseconds(uint microseconds);
     }
 
     /// <summary>The runtime's CRC-32, for any part of any array.</summary>

@@ -24,8 +24,8 @@ namespace Iot.Device.WinbondFlash
         private bool _disposed;
 
         /// <summary>
-        /// Greets the programmer, learns its limits and turns on its pin drivers. The bus owns the stream, also if this
-        /// fails.
+        /// Synchronizes with the programmer, learns its limits and turns on its pin drivers. The bus owns the stream,
+        /// also if this fails.
         /// </summary>
         /// <param name="stream">
         /// A <c>NetworkStream</c> (set <c>NoDelay</c>) or a serial port's <c>BaseStream</c>. Its read time-out is used;
@@ -43,7 +43,7 @@ namespace Iot.Device.WinbondFlash
             {
                 Check.Between(clockFrequency, 0, int.MaxValue, nameof(clockFrequency));
                 _link = new SerprogLink(stream);
-                Greet();
+                Handshake();
                 WriteLimit = QueryLimit(SerprogCommand.QueryWriteLimit, PageProgramFrame);
                 ReadLimit = QueryLimit(SerprogCommand.QueryReadLimit, LargestFrame);
                 ClockFrequency = SetClock(clockFrequency);
@@ -139,7 +139,7 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        private void Greet()
+        private void Handshake()
         {
             int version = _link.Synchronize();
             if (version != 1)

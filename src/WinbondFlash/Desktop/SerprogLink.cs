@@ -14,7 +14,7 @@ namespace Iot.Device.WinbondFlash
         private const byte Ack = 0x06;
         private const byte Nak = 0x15;
         private const int DefaultTimeout = 5000;
-        private const int KnockInterval = 500;
+        private const int SyncInterval = 500;
         private const int PromptAnswer = 50;
         private const int UsbPacket = 64;
 
@@ -47,18 +47,19 @@ namespace Iot.Device.WinbondFlash
             const long VersionReply = (SyncReply << 24) | (Ack << 16);
             const long VersionByte = byte.MaxValue << 8;
             var waited = Stopwatch.StartNew();
-            Span<byte> knock = stackalloc byte[9]; // eight no-ops, then the sync
-            knock[^1] = (byte)SerprogCommand.Sync;
+            Span<byte> syncRequest = stackalloc byte[9]; // eight no-ops, then the sync
+            syncRequest[^1] = (byte)SerprogCommand.Sync;
             try
             {
-                _stream.ReadTimeout = Math.Min(KnockInterval, _timeout);
+                _stream.ReadTimeout = Math.Min(SyncInterval, _timeout);
                 do
                 {
-                    _stream.Write(knock);
+                    _stream.Write(syncRequest);
                 }
                 while (Scan(waited, last => (ushort)last == SyncReply) < 0);
 
-                // Replies to earlier knocks may still come, but the version's high byte is the only zero among them.
+                // Replies to earlier sync requests may still come, but the version's high byte is the only zero among
+                // them.
                 _stream.ReadTimeout = _timeout;
                 _stream.Write(stackalloc byte[] { (byte)SerprogCommand.Sync, (byte)SerprogCommand.QueryVersion });
                 long reply = Scan(Stopwatch.StartNew(), last => (last & ~VersionByte) == VersionReply);

@@ -70,8 +70,8 @@ namespace Iot.Device.WinbondFlash
                     while (flash.Poll())
                     {
                         cancellationToken.ThrowIfCancellationRequested();
-                        flash.Session.Background.RefuseIfHeld();
-                        flash.Session.DozeOutsideLock();
+                        flash.Session.Background.ThrowIfSuspended();
+                        flash.Session.SleepOutsideLock();
                     }
                 },
                 null,

@@ -11,7 +11,7 @@ namespace Iot.Device.WinbondFlash
         /// <exception cref="FlashProtectedException">The write would be refused.</exception>
         public static WritePlan PlanWrite(
             this SpiFlash flash, int address, byte[] data, int offset, int count, FlashProgressCallback? progress = null) =>
-            Count(flash, address, data, offset, count, progress, real => new DryWorker(real, flash.Session.Chip.Part));
+            Count(flash, address, data, offset, count, progress, real => new DryRunWorker(real, flash.Session.Chip.Part));
 
         /// <summary>Does a <see cref="SpiFlash.Write"/>, and tells what it did.</summary>
         /// <inheritdoc cref="SpiFlash.Write" path="/exception"/>
@@ -65,7 +65,7 @@ namespace Iot.Device.WinbondFlash
                 Count(erase, planner.TimeOf(erase));
             }
 
-            public bool ProveRecentPages() => inner.ProveRecentPages();
+            public bool AreRecentPagesComplete() => inner.AreRecentPagesComplete();
 
             public void NoteEqual(int count) => plan.CountEqual(count);
 

@@ -10,11 +10,12 @@ namespace Iot.Device.WinbondFlash
         private readonly Chip _chip;
         private readonly Slot[] _slots;
 
-        // The caller has suspended its jobs, and only the caller resumes them. It does not know of the watched ones.
-        private bool _isHeld;
+        // The user has suspended the jobs of BeginErase and BeginProgram, and only the user resumes them. A store's
+        // jobs go on.
+        private bool _isSuspendedByUser;
 
         // Why a job broke off, kept for the next call that depends on it.
-        private string? _loss;
+        private string? _unreportedFailure;
 
         public Background(Chip chip)
         {
@@ -29,7 +30,7 @@ namespace Iot.Device.WinbondFlash
         public bool HasWork => _slots[0].Job != null || _slots[_slots.Length - 1].Job != null;
 
         /// <summary>There is no work, and no failure left to report.</summary>
-        public bool IsQuiet => _loss == null && !HasWork;
+        public bool IsIdle => _unreportedFailure == null && !HasWork;
 
         /// <summary>How many microseconds to sleep before the next turn is worth taking.</summary>
         public int Delay
@@ -49,10 +50,10 @@ namespace Iot.Device.WinbondFlash
         public bool HasWorkOn(Die die) => _slots[die.Index].Job != null;
 
         /// <summary>Takes a job whose failure the next call that depends on it reports.</summary>
-        public void Add(Job job) => _slots[job.Die.Index].Fill(job, isWatched: false);
+        public void Add(Job job) => _slots[job.Die.Index].Fill(job, isStoreJob: false);
 
-        /// <summary>Takes a job whose owner watches it, so that its failure troubles nobody else.</summary>
-        public void AddWatched(Job job) => _slots[job.Die.Index].Fill(job, isWatched: true);
+        /// <summary>Takes a store's job. Its failure is reported to the store alone.</summary>
+        public void AddStoreJob(Job job) => _slots[job.Die.Index].Fill(job, isStoreJob: true);
 
         /// <summary>
         /// Selects the die and makes it idle: its job is suspended if it can be, or else ends its operation.
@@ -76,7 +77,7 @@ namespace Iot.Device.WinbondFlash
                 && end > Numbers.StartOfUnit(job.Done, Part.SectorSize))
             {
                 Finish(die);
-                ReportLoss();
+                ThrowIfJobFailed();
             }
 
             Pause(die);
@@ -100,10 +101,10 @@ namespace Iot.Device.WinbondFlash
         {
             while (HasWorkOn(die))
             {
-                RefuseIfHeld(die);
+                ThrowIfSuspended(die);
                 _slots[die.Index].Unpause();
                 TakeTurns();
-                _chip.Link.Doze(HasWorkOn(die) ? Delay : 0);
+                _chip.Link.SleepAbout(HasWorkOn(die) ? Delay : 0);
             }
 
             die.Select();
@@ -117,7 +118,7 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        /// <summary>Gives a turn to each job that is not standing aside.</summary>
+        /// <summary>Gives a turn to each job that is neither paused nor suspended by the user.</summary>
         public void TakeTurns()
         {
             foreach (Slot slot in _slots)
@@ -130,7 +131,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Ends the pauses, and gives each job a turn.</summary>
-        public void GoOn()
+        public void Continue()
         {
             foreach (Slot slot in _slots)
             {
@@ -140,45 +141,47 @@ namespace Iot.Device.WinbondFlash
             TakeTurns();
         }
 
-        /// <summary>Pauses the caller's jobs until <see cref="Release"/>, and returns whether there are any.</summary>
-        public bool Hold()
+        /// <summary>
+        /// Pauses the user's jobs until <see cref="ResumeUserJobs"/>, and returns whether there are any.
+        /// </summary>
+        public bool SuspendUserJobs()
         {
             bool hasJobs = false;
             foreach (Die die in _chip.Dies)
             {
-                if (_slots[die.Index].HasCallersJob)
+                if (_slots[die.Index].HasUserJob)
                 {
                     Pause(die);
                     hasJobs = true;
                 }
             }
 
-            _isHeld |= hasJobs;
-            return _isHeld;
+            _isSuspendedByUser |= hasJobs;
+            return _isSuspendedByUser;
         }
 
-        public void Release() => _isHeld = false;
+        public void ResumeUserJobs() => _isSuspendedByUser = false;
 
-        public void RefuseIfHeld()
+        public void ThrowIfSuspended()
         {
-            if (_isHeld)
+            if (_isSuspendedByUser)
             {
                 throw new InvalidOperationException("An operation is suspended. Call Resume first.");
             }
         }
 
-        public void RefuseIfHeld(Die die)
+        public void ThrowIfSuspended(Die die)
         {
-            if (_slots[die.Index].HasCallersJob)
+            if (_slots[die.Index].HasUserJob)
             {
-                RefuseIfHeld();
+                ThrowIfSuspended();
             }
         }
 
         /// <summary>Forgets all jobs, after a fault.</summary>
-        public void Abandon()
+        public void AbortAll()
         {
-            _isHeld = false;
+            _isSuspendedByUser = false;
             foreach (Slot slot in _slots)
             {
                 if (slot.Job != null)
@@ -189,17 +192,17 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        public void ReportLoss()
+        public void ThrowIfJobFailed()
         {
-            string? loss = _loss;
-            _loss = null;
-            if (loss != null)
+            string? failure = _unreportedFailure;
+            _unreportedFailure = null;
+            if (failure != null)
             {
-                throw new FlashException(loss);
+                throw new FlashException(failure);
             }
         }
 
-        private bool MayRun(Slot slot) => slot.Job != null && !slot.IsPaused && (slot.IsWatched || !_isHeld);
+        private bool MayRun(Slot slot) => slot.Job != null && !slot.IsPaused && (slot.IsStoreJob || !_isSuspendedByUser);
 
         private void TakeTurn(Slot slot)
         {
@@ -210,7 +213,8 @@ namespace Iot.Device.WinbondFlash
             }
             catch (Exception)
             {
-                // The present call may be about other bytes, and is not to blame unless the chip is gone.
+                // The failure is kept for later, as the present call may be about other bytes. Only a fault of the chip
+                // is thrown now.
                 if (_chip.Link.IsFaulted)
                 {
                     Remove(slot);
@@ -227,30 +231,30 @@ namespace Iot.Device.WinbondFlash
         private void Remove(Slot slot)
         {
             Job job = slot.Job!;
-            if (job.Failure != null && !slot.IsWatched)
+            if (job.Failure != null && !slot.IsStoreJob)
             {
-                _loss ??= $"A background job broke off at {Check.Hex(job.Done)}. {job.Failure.Message}";
+                _unreportedFailure ??= $"A background job broke off at {Check.Hex(job.Done)}. {job.Failure.Message}";
             }
 
-            slot.Fill(job: null, isWatched: false);
+            slot.Fill(job: null, isStoreJob: false);
         }
 
-        /// <summary>One die's place.</summary>
+        /// <summary>One die's job.</summary>
         private sealed class Slot
         {
             public Job? Job { get; private set; }
 
-            public bool IsWatched { get; private set; }
+            public bool IsStoreJob { get; private set; }
 
-            public bool HasCallersJob => Job != null && !IsWatched;
+            public bool HasUserJob => Job != null && !IsStoreJob;
 
-            /// <summary>The job stands aside for the present call.</summary>
+            /// <summary>The job is paused for the present call.</summary>
             public bool IsPaused { get; private set; }
 
-            public void Fill(Job? job, bool isWatched)
+            public void Fill(Job? job, bool isStoreJob)
             {
                 Job = job;
-                IsWatched = isWatched;
+                IsStoreJob = isStoreJob;
                 IsPaused = false;
             }
 

@@ -1,6 +1,6 @@
 namespace Iot.Device.WinbondFlash
 {
-    /// <summary>Who makes sure that the chip took a change that the driver did not see through to its end.</summary>
+    /// <summary>Who makes sure that the chip took a change that the driver could not follow to its end.</summary>
     internal enum Confirmation
     {
         /// <summary>The driver reads it back.</summary>

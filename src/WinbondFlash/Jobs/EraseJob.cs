@@ -12,9 +12,9 @@ namespace Iot.Device.WinbondFlash
             _worker = worker;
         }
 
-        public EraseJob Aim(int start, int end, EraseWay way, Confirmation confirmation)
+        public EraseJob Init(int start, int end, EraseWay way, Confirmation confirmation)
         {
-            Cover(start, end, confirmation);
+            SetRange(start, end, confirmation);
             _way = way;
             return this;
         }

@@ -3,8 +3,8 @@ using System;
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>
-    /// Looks over a whole write once more, after each sector was found right in its turn. A few bytes are enough: they
-    /// are chosen so that neither a chip whose addresses wrap, nor a blank one put in its place, can show them all.
+    /// Checks a few bytes of a whole write once more, after each sector was verified. They are chosen so that a chip
+    /// whose addresses wrap fails, and so does a blank one that was swapped in.
     /// </summary>
     internal sealed class FinalCheck
     {
@@ -16,8 +16,8 @@ namespace Iot.Device.WinbondFlash
         private readonly IWorker _worker;
         private readonly DataSource _data;
 
-        // The first bytes that are not blank among the sectors that were written, and those that were found equal.
-        // A chip that came after any sector of its kind lacks that byte.
+        // The first byte that is not blank among the sectors that were written, and the first among those that were
+        // found equal. A blank chip that was swapped in after any sector of either kind lacks that byte.
         private int _firstWritten = None;
         private int _firstEqual = None;
         private bool _hasWritten;
@@ -45,8 +45,8 @@ namespace Iot.Device.WinbondFlash
                 return;
             }
 
-            Look(_firstWritten, buffer);
-            Look(_firstEqual, buffer);
+            VerifyByte(_firstWritten, buffer);
+            VerifyByte(_firstEqual, buffer);
 
             // A chip that wraps at some size gives one value for two addresses that far apart. Data that repeats at
             // one size does so at every larger one, and then reads right even on such a chip.
@@ -58,8 +58,8 @@ namespace Iot.Device.WinbondFlash
                     return;
                 }
 
-                Look(address, buffer);
-                Look(address + size, buffer);
+                VerifyByte(address, buffer);
+                VerifyByte(address + size, buffer);
             }
         }
 
@@ -91,7 +91,7 @@ namespace Iot.Device.WinbondFlash
             return None;
         }
 
-        private void Look(int address, byte[] buffer)
+        private void VerifyByte(int address, byte[] buffer)
         {
             if (address == None)
             {

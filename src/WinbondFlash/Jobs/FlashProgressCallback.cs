@@ -1,7 +1,7 @@
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>
-    /// Hears how far a job is: at its start, every few KiB, and at its end. It runs inside the call, and must not use
+    /// Is told how far a job is: at its start, every few KiB, and at its end. It runs inside the call, and must not use
     /// the same flash.
     /// </summary>
     /// <param name="done">The bytes finished so far.</param>

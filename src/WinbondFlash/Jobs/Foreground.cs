@@ -57,13 +57,14 @@ namespace Iot.Device.WinbondFlash
                     }
                 }
 
-                _chip.Link.Doze(delay);
+                _chip.Link.SleepAbout(delay);
             }
             while (HasWork);
         }
 
         /// <summary>
-        /// After a failure the other die may be in mid-erase, with the bytes around the range held only in memory.
+        /// Runs the other die's job to a safe point after a failure. It may be in mid-erase, with the bytes around its
+        /// range held only in memory.
         /// </summary>
         private void StopSafely()
         {
@@ -71,11 +72,11 @@ namespace Iot.Device.WinbondFlash
             {
                 try
                 {
-                    _chip.Link.Doze(TakeTurns(stop: true));
+                    _chip.Link.SleepAbout(TakeTurns(stop: true));
                 }
                 catch (Exception)
                 {
-                    // Each failure ends one job, and the caller hears of the first.
+                    // Each failure ends one job, and the caller gets the first.
                 }
             }
         }

@@ -16,9 +16,9 @@ namespace Iot.Device.WinbondFlash
         void StartErase(Work erase, int address);
 
         /// <summary>Call before verifying. False means that a reset may have torn a page since the last call.</summary>
-        bool ProveRecentPages();
+        bool AreRecentPagesComplete();
 
-        /// <summary>Hears that a write's share of one sector held its data already.</summary>
+        /// <summary>Notes that a write's share of one sector held its data already.</summary>
         void NoteEqual(int count);
     }
 }

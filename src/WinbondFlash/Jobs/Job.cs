@@ -64,7 +64,7 @@ namespace Iot.Device.WinbondFlash
         protected abstract bool Step(bool stop);
 
         /// <summary>Takes the part of a range that lies on this job's die.</summary>
-        protected void Cover(int start, int end, Confirmation confirmation)
+        protected void SetRange(int start, int end, Confirmation confirmation)
         {
             Start = Done = Position = Die.Clip(start);
             End = Die.Clip(end);
@@ -85,9 +85,9 @@ namespace Iot.Device.WinbondFlash
                     _worker.Advance();
                 }
             }
-            catch (ChipResetException sign)
+            catch (ChipResetException reset)
             {
-                _worker.Chip.Rejoin(sign);
+                _worker.Chip.RecoverFromReset(reset);
             }
         }
     }

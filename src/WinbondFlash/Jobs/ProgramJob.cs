@@ -12,9 +12,9 @@ namespace Iot.Device.WinbondFlash
             _worker = worker;
         }
 
-        public ProgramJob Aim(int start, int end, DataSource data, Confirmation confirmation)
+        public ProgramJob Init(int start, int end, DataSource data, Confirmation confirmation)
         {
-            Cover(start, end, confirmation);
+            SetRange(start, end, confirmation);
             _data = data;
             return this;
         }

@@ -1,8 +1,8 @@
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>
-    /// Does a job's reads, programs and erases on a real die. It keeps each change until that is known to be good, and
-    /// sends it again if the chip was reset meanwhile: repeating a torn program or erase completes it.
+    /// Does a job's reads, programs and erases on a real die. It keeps each change until that is known to be complete,
+    /// and sends it again if the chip was reset meanwhile: repeating a torn program or erase completes it.
     /// </summary>
     internal sealed class Worker : IWorker
     {
@@ -14,10 +14,10 @@ namespace Iot.Device.WinbondFlash
         public readonly Operation Operation;
 
         private Confirmation _confirmation;
-        private ResetWitness? _witness;
+        private ResetDetector? _resetDetector;
         private byte[]? _readBack;
 
-        // The change in hand.
+        // The pending change.
         private Work _work;
         private int _start;
         private int _end;
@@ -25,13 +25,14 @@ namespace Iot.Device.WinbondFlash
         private int _tries;
         private int _readBackTo;
 
-        // How things stood when the job was admitted, and whether a reset may have changed them since.
-        private int _admittedStatus;
-        private int _admittedAtRecovery;
+        // The status and the count of recoveries when the job began, and whether a reset may have passed uncounted.
+        private int _statusAtStart;
+        private int _recoveriesAtStart;
         private bool _suspectsReset;
 
-        // On a slow link every page is over before the first poll. A job that verifies then asks after a reset only
-        // once for a run of pages: a reset drops the page after the torn one, which verifying shows.
+        // On a slow link every page is over before the first poll. A job that verifies then checks for a reset only
+        // once for a run of pages. That is safe, as a reset also drops the page after the torn one, which verifying
+        // shows.
         private bool _isLinkSlow;
         private int _runBeganAtRecovery = NoRun;
         private int _runsRepeated;
@@ -43,14 +44,14 @@ namespace Iot.Device.WinbondFlash
             Operation = operation;
         }
 
-        /// <summary>No change is in hand, and the die is idle.</summary>
+        /// <summary>No change is pending, and the die is idle.</summary>
         public bool IsFree => Operation.Phase == Phase.Idle;
 
         public void BeginJob(Confirmation confirmation)
         {
             _confirmation = confirmation;
-            _admittedStatus = Die.Status.Word;
-            _admittedAtRecovery = Chip.Recoveries;
+            _statusAtStart = Die.Status.Word;
+            _recoveriesAtStart = Chip.Recoveries;
             _suspectsReset = false;
             Operation.Close();
         }
@@ -77,30 +78,32 @@ namespace Iot.Device.WinbondFlash
                 }
                 catch (FlashVerifyException e)
                 {
-                    // A missing chip is the better explanation, and one that was just reset takes no second try yet.
+                    // Check for a missing or reset chip before the cells are blamed. That also keeps a second try out
+                    // of tPUW.
                     _suspectsReset = true;
-                    Die.ProveNotReset();
+                    Die.ThrowIfReset();
                     throw Explain(e);
                 }
             }
         }
 
-        public void StartProgram(int address, int count, DataSource data) => Take(Work.PageProgram, address, count, data);
+        public void StartProgram(int address, int count, DataSource data) =>
+            SetPending(Work.PageProgram, address, count, data);
 
-        public void StartErase(Work erase, int address) => Take(erase, address, Die.Part.SizeOf(erase), data: null);
+        public void StartErase(Work erase, int address) => SetPending(erase, address, Die.Part.SizeOf(erase), data: null);
 
-        public bool ProveRecentPages()
+        public bool AreRecentPagesComplete()
         {
             if (_runBeganAtRecovery == Chip.Recoveries)
             {
-                Die.ProveNotReset();
+                Die.ThrowIfReset();
             }
 
-            bool areProven = _runBeganAtRecovery == NoRun || _runBeganAtRecovery == Chip.Recoveries;
+            bool areComplete = _runBeganAtRecovery == NoRun || _runBeganAtRecovery == Chip.Recoveries;
             _runBeganAtRecovery = NoRun;
-            _runsRepeated = areProven ? 0 : _runsRepeated + 1;
+            _runsRepeated = areComplete ? 0 : _runsRepeated + 1;
             RequireTriesLeft(_runsRepeated);
-            return areProven;
+            return areComplete;
         }
 
         public void NoteEqual(int count)
@@ -108,7 +111,7 @@ namespace Iot.Device.WinbondFlash
             // Only a plan counts these.
         }
 
-        /// <summary>Brings the change in hand one step nearer its end.</summary>
+        /// <summary>Brings the pending change one step nearer its end.</summary>
         public void Advance()
         {
             switch (Operation.Phase)
@@ -126,7 +129,7 @@ namespace Iot.Device.WinbondFlash
 
             if (Operation.Phase == Phase.Ended)
             {
-                Conclude();
+                CheckResult();
             }
         }
 
@@ -155,7 +158,7 @@ namespace Iot.Device.WinbondFlash
                 + "Protection.Clear, or run 'wbflash protect clear'. Otherwise suspect the wiring, supply or wear.");
         }
 
-        private void Take(Work work, int address, int count, DataSource? data)
+        private void SetPending(Work work, int address, int count, DataSource? data)
         {
             _work = work;
             _start = address;
@@ -177,9 +180,9 @@ namespace Iot.Device.WinbondFlash
         private void Send()
         {
             RequireTriesLeft(_tries);
-            if (_suspectsReset || Chip.Recoveries != _admittedAtRecovery)
+            if (_suspectsReset || Chip.Recoveries != _recoveriesAtStart)
             {
-                Readmission.Run(Die, _admittedStatus, _start, _end);
+                ProtectionAfterReset.LiftAgain(Die, _statusAtStart, _start, _end);
             }
 
             if (_work == Work.PageProgram)
@@ -189,7 +192,7 @@ namespace Iot.Device.WinbondFlash
             }
             else
             {
-                PostWitnessIfUnwatched();
+                ArmResetDetectorIfNeeded();
                 ArrayWriter.Erase(Die, _work, _start);
             }
 
@@ -198,7 +201,7 @@ namespace Iot.Device.WinbondFlash
             Operation.Start(_work, _start);
             if (!Operation.WasSeenBusy)
             {
-                AskWhyNotBusy();
+                HandleNeverBusy();
             }
 
             if (_work == Work.PageProgram)
@@ -207,24 +210,28 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        /// <summary>Polls that come within tPUW of each other need no witness, which costs eight frames.</summary>
-        private void PostWitnessIfUnwatched()
+        /// <summary>
+        /// Arms the detector, which costs eight frames, unless polls are known to come within tPUW of each other.
+        /// </summary>
+        private void ArmResetDetectorIfNeeded()
         {
             if (Operation == Die.Background || !Operation.IsClockFine)
             {
-                _witness ??= new ResetWitness(Die);
-                _witness.Post(_start);
+                _resetDetector ??= new ResetDetector(Die);
+                _resetDetector.Arm(_start);
             }
         }
 
-        /// <summary>The chip was reset, or dropped the instruction, or was quicker than the host.</summary>
-        private void AskWhyNotBusy()
+        /// <summary>
+        /// BUSY was never seen: the chip was reset, or dropped the instruction, or was quicker than the host.
+        /// </summary>
+        private void HandleNeverBusy()
         {
             // A chip that a reset took out of QPI can read the frame as Enter QPI, and has then lost its dummy clocks.
             Chip.Qpi.RepeatParameters();
             if (_work != Work.PageProgram)
             {
-                Die.ProveNotReset();
+                Die.ThrowIfReset();
                 RepeatIfProtectedAgain();
             }
             else if (_isLinkSlow && _confirmation == Confirmation.ByVerifying)
@@ -233,18 +240,19 @@ namespace Iot.Device.WinbondFlash
             }
             else
             {
-                Die.ProveNotReset();
+                Die.ThrowIfReset();
             }
         }
 
         /// <summary>
-        /// The range was admitted, so protection has come back with a reset, which may have torn the erase.
+        /// The range was unprotected when the job began. If it is protected now, a reset has brought that back and may
+        /// have torn the erase, which is therefore sent again.
         /// </summary>
         private void RepeatIfProtectedAgain()
         {
             try
             {
-                ProtectionGuard.Admit(Die, _start, _end);
+                ProtectionGuard.RequireUnprotected(Die, _start, _end);
             }
             catch (FlashProtectedException)
             {
@@ -258,23 +266,24 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        private void Conclude()
+        private void CheckResult()
         {
-            bool isWitnessed = false;
-            if (_witness != null && _witness.IsPosted)
+            bool isKnownComplete = false;
+            if (_resetDetector != null && _resetDetector.IsArmed)
             {
-                _witness.Hear();
-                isWitnessed = Operation.WasSeenBusy;
+                _resetDetector.ThrowIfReset();
+                isKnownComplete = Operation.WasSeenBusy;
             }
 
-            // A caller that verifies would blame the cells for a program that was dropped within a suspend.
+            // A program within a suspend is checked here even if the caller verifies, as the caller would blame a
+            // dropped one on the cells.
             bool mayBeDropped = !Operation.WasSeenBusy && Die.IsSuspended;
             if (mayBeDropped && Operation.KeptWel)
             {
                 Die.RetryIfSuspended();
             }
 
-            if (Operation.IsProven || isWitnessed || (_confirmation != Confirmation.ByDriver && !mayBeDropped))
+            if (Operation.IsKnownComplete || isKnownComplete || (_confirmation != Confirmation.ByDriver && !mayBeDropped))
             {
                 Close();
                 return;
@@ -336,8 +345,8 @@ namespace Iot.Device.WinbondFlash
             int taken = Comparison.CountProgrammed(actual, wanted, offset, count);
             if (taken < count)
             {
-                Die.ProveNotReset();
-                ProtectionGuard.Admit(Die, _start, _end);
+                Die.ThrowIfReset();
+                ProtectionGuard.RequireUnprotected(Die, _start, _end);
                 throw Explain(new FlashVerifyException(_start + taken, wanted[offset + taken], actual[taken]));
             }
         }

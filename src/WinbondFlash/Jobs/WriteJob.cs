@@ -1,7 +1,7 @@
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>
-    /// Makes a range equal to the data: it surveys a block, then erases, programs and verifies its sectors.
+    /// Makes a range equal to the data: it scans a block, then erases, programs and verifies its sectors.
     /// </summary>
     internal sealed class WriteJob : Job
     {
@@ -9,20 +9,20 @@ namespace Iot.Device.WinbondFlash
         private readonly ErasePlanner _planner;
         private readonly DataSource _data;
         private readonly byte[] _buffer;
-        private readonly Surveyor _surveyor;
-        private readonly Survey _survey;
+        private readonly SectorScanner _scanner;
+        private readonly SectorStates _states;
         private readonly FinalCheck _finalCheck;
 
-        private int _surveyedEnd;
+        private int _scannedEnd;
         private int _erasedEnd;
         private bool _hasErasedChip;
-        private Neighbours? _neighbours;
+        private SurroundingBytes? _surrounding;
 
-        // While a chip erase may still pay: what it saves in the blocks surveyed so far.
-        private bool _isWeighingChipErase;
+        // While a chip erase may still pay: what it saves in the blocks scanned so far.
+        private bool _isConsideringChipErase;
         private long _savedByChipErase;
 
-        // The sector in hand, and the set of its pages to program. From Done to Position is written but not verified.
+        // The current sector, and the set of its pages to program. From Done to Position is written but not verified.
         private int _sectorEnd;
         private int _pages;
 
@@ -34,35 +34,36 @@ namespace Iot.Device.WinbondFlash
         public WriteJob(Worker real, IWorker worker, ErasePlanner planner, FlashRange range, DataSource data)
             : base(real)
         {
-            Cover(range.Address, range.End, Confirmation.ByVerifying);
+            SetRange(range.Address, range.End, Confirmation.ByVerifying);
             _worker = worker;
             _planner = planner;
             _data = data;
             _buffer = new byte[BufferSize(End - Start, planner)];
             _finalCheck = new FinalCheck(worker, data);
-            _surveyor = new Surveyor(worker, data, _buffer);
+            _scanner = new SectorScanner(worker, data, _buffer);
             bool touchesEverySector = Start < Die.Start + Part.SectorSize && End > Die.End - Part.SectorSize;
-            _isWeighingChipErase = touchesEverySector && EraseSizes.ChipEraseCanPay(Die.Part);
-            _survey = new Survey(_isWeighingChipErase ? Die.Part.DieSize : Part.BlockSize);
-            _surveyedEnd = Numbers.StartOfUnit(Start, Part.BlockSize);
+            _isConsideringChipErase = touchesEverySector && EraseSizes.ChipEraseCanPay(Die.Part);
+            _states = new SectorStates(_isConsideringChipErase ? Die.Part.DieSize : Part.BlockSize);
+            _scannedEnd = Numbers.StartOfUnit(Start, Part.BlockSize);
         }
 
         /// <summary>
-        /// An erased block is filled first, so that each sector is old or new. A whole chip would take too long.
+        /// An erased block is filled before the job stops, so that each sector is old or new. Not an erased chip, which
+        /// would take too long.
         /// </summary>
         private bool IsSafeToStop => Position >= _erasedEnd || _hasErasedChip;
 
         /// <summary>The next sector will be written at once, and there is room to verify it in the same read.</summary>
-        private bool CanPutOffVerifying => Position < End && Position < _surveyedEnd
+        private bool CanPutOffVerifying => Position < End && Position < _scannedEnd
             && Position - Done + Part.SectorSize <= _buffer.Length
             && (Position < _erasedEnd || IsWrittenUnerased(Position));
 
         protected override bool Step(bool stop)
         {
-            if (_neighbours != null && !_neighbours.AreRestored)
+            if (_surrounding != null && !_surrounding.AreRestored)
             {
                 // They go back first, so that they are at risk for as short a time as can be.
-                _neighbours.RestoreSome(Die.Link);
+                _surrounding.RestoreSome(Die.Link);
             }
             else if (Position < _sectorEnd)
             {
@@ -100,12 +101,12 @@ namespace Iot.Device.WinbondFlash
         }
 
         private bool IsWrittenUnerased(int sector) =>
-            !_survey.NeedsNothing(sector) && !_planner.TryChoose(_survey, sector, out _);
+            !_states.NeedsNothing(sector) && !_planner.TryChoose(_states, sector, out _);
 
         private void VerifyOrGoBack()
         {
-            bool areProven = _worker.ProveRecentPages();
-            if (areProven)
+            bool areComplete = _worker.AreRecentPagesComplete();
+            if (areComplete)
             {
                 _worker.Verify(Done, Position - Done, _data, _buffer);
                 Done = Position;
@@ -119,38 +120,38 @@ namespace Iot.Device.WinbondFlash
         private void PrepareSector(int sector)
         {
             bool isErased = sector < _erasedEnd;
-            if (_isWeighingChipErase && _surveyedEnd == Die.End)
+            if (_isConsideringChipErase && _scannedEnd == Die.End)
             {
                 Erase(Work.ChipErase, Die.Start);
-                _isWeighingChipErase = false;
+                _isConsideringChipErase = false;
                 _hasErasedChip = true;
             }
-            else if (_isWeighingChipErase || sector >= _surveyedEnd)
+            else if (_isConsideringChipErase || sector >= _scannedEnd)
             {
-                SurveyBlock();
+                ScanBlock();
             }
-            else if (!isErased && _planner.TryChoose(_survey, sector, out Work erase))
+            else if (!isErased && _planner.TryChoose(_states, sector, out Work erase))
             {
                 Erase(erase, sector);
             }
             else
             {
-                TakeSector(sector, isErased);
+                BeginSector(sector, isErased);
             }
         }
 
-        private void TakeSector(int sector, bool isErased)
+        private void BeginSector(int sector, bool isErased)
         {
             int end = Numbers.Min(sector + Part.SectorSize, End);
-            if (_survey.IsEqual(sector))
+            if (_states.IsEqual(sector))
             {
                 _worker.NoteEqual(end - Position);
             }
 
-            if (isErased || !_survey.NeedsNothing(sector))
+            if (isErased || !_states.NeedsNothing(sector))
             {
                 _finalCheck.NoteWritten(Position, end);
-                _pages = isErased ? _surveyor.UsedPages(Position, end) : _survey.DifferingPages(sector);
+                _pages = isErased ? _scanner.UsedPages(Position, end) : _states.DifferingPages(sector);
                 _sectorEnd = end;
             }
             else
@@ -160,22 +161,22 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        private void SurveyBlock()
+        private void ScanBlock()
         {
-            int block = _surveyedEnd;
-            _surveyor.SurveyBlock(_survey, block, Start, End);
-            _surveyedEnd += Part.BlockSize;
-            if (_isWeighingChipErase)
+            int block = _scannedEnd;
+            _scanner.ScanBlock(_states, block, Start, End);
+            _scannedEnd += Part.BlockSize;
+            if (_isConsideringChipErase)
             {
-                WeighChipErase(block);
+                ConsiderChipErase(block);
             }
         }
 
-        private void WeighChipErase(int block)
+        private void ConsiderChipErase(int block)
         {
-            int blocksLeft = (Die.End - _surveyedEnd) / Part.BlockSize;
-            _savedByChipErase += _planner.SavedByChipErase(_survey, block);
-            _isWeighingChipErase = _planner.ChipEraseMayWin(_savedByChipErase, blocksLeft);
+            int blocksLeft = (Die.End - _scannedEnd) / Part.BlockSize;
+            _savedByChipErase += _planner.SavedByChipErase(_states, block);
+            _isConsideringChipErase = _planner.ChipEraseMayWin(_savedByChipErase, blocksLeft);
         }
 
         private void Erase(Work erase, int address)
@@ -183,9 +184,10 @@ namespace Iot.Device.WinbondFlash
             var erased = new FlashRange(address, Die.Part.SizeOf(erase));
             if (address < Start || erased.End > End)
             {
-                var neighbours = new Neighbours(_worker, _buffer, erased, written: new FlashRange(Start, End - Start));
-                neighbours.Save();
-                _neighbours = neighbours;
+                var written = new FlashRange(Start, End - Start);
+                var surrounding = new SurroundingBytes(_worker, _buffer, erased, written);
+                surrounding.Save();
+                _surrounding = surrounding;
             }
 
             _worker.StartErase(erase, address);
@@ -194,7 +196,7 @@ namespace Iot.Device.WinbondFlash
 
         private void FillSector()
         {
-            while (Position < _sectorEnd && (_pages & Survey.PageBit(Position)) == 0)
+            while (Position < _sectorEnd && (_pages & SectorStates.PageBit(Position)) == 0)
             {
                 Position = Numbers.Min(Numbers.EndOfUnit(Position, Part.PageSize), _sectorEnd);
             }

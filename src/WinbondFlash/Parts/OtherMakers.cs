@@ -53,9 +53,10 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>
-        /// The row for a chip that the caller vouches to behave as a Winbond part, less what would harm it.
+        /// The row for another maker's chip that the caller opens as a Winbond part, less the instructions that would
+        /// harm it.
         /// </summary>
-        public static Part PosingAs(Part winbond, int id)
+        public static Part ForClone(Part winbond, int id)
         {
             int maker = JedecIds.MakerOf(id);
             if (maker == Puya)
@@ -148,8 +149,8 @@ namespace Iot.Device.WinbondFlash
             {
                 Spansion => Traits.LacksE9h | Traits.FourByteReads,
                 Issi => Traits.LacksE9h,
-                Macronix or GigaDevice => Traits.UnseenFourByteMode,
-                _ => listsB7h ? Traits.UnseenFourByteMode : Traits.None,
+                Macronix or GigaDevice => Traits.FourByteModeWithoutBit,
+                _ => listsB7h ? Traits.FourByteModeWithoutBit : Traits.None,
             };
         }
     }

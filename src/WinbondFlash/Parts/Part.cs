@@ -96,7 +96,7 @@ namespace Iot.Device.WinbondFlash
 
         public bool HasUniformSectors => SectorErase != null && ParameterBlock == EveryBlock;
 
-        /// <summary>A silent register 3 may be one that holds 0, so the calls on it are still tried.</summary>
+        /// <summary>A register 3 that never showed may be one that holds 0, so the calls on it are still tried.</summary>
         public bool MayHaveRegister3 => Has(FlashFeatures.StatusRegister3) || Has(Traits.Register3MayFloat);
 
         public int Capacity => DieSize * DieCount;

@@ -68,7 +68,7 @@ namespace Iot.Device.WinbondFlash
         LockBitIsSrl = 1 << 18,
 
         /// <summary>B7h and E9h switch the address mode, but no bit that we know of shows it.</summary>
-        UnseenFourByteMode = 1 << 19,
+        FourByteModeWithoutBit = 1 << 19,
 
         /// <summary>E9h means something else to this maker.</summary>
         LacksE9h = 1 << 20,

@@ -1,8 +1,8 @@
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>
-    /// Finds the quickest erases for a write from its survey, and touches no chip. A large erase often wins even though
-    /// the unchanged sectors under it must be written again. Times are in microseconds.
+    /// Finds the quickest erases for a write from the states of its sectors, and touches no chip. A large erase often
+    /// wins even though the unchanged sectors under it must be written again. Times are in microseconds.
     /// </summary>
     internal sealed class ErasePlanner
     {
@@ -43,71 +43,71 @@ namespace Iot.Device.WinbondFlash
         public long TimeOf(Work erase) => EraseSizes.TypicalTime(_part, erase) + (FramesOfAnErase * _link.FrameTime);
 
         /// <summary>The erase that the cheapest plan starts at this sector, if any.</summary>
-        public bool TryChoose(Survey survey, int sector, out Work erase)
+        public bool TryChoose(SectorStates states, int sector, out Work erase)
         {
             for (erase = Work.Block64Erase; erase != Work.SectorErase; erase = EraseSizes.NextSmaller(erase))
             {
-                long whole = sector % _part.SizeOf(erase) == 0 ? Whole(survey, sector, erase) : Never;
-                if (whole < Never && whole < Split(survey, sector, erase))
+                long whole = sector % _part.SizeOf(erase) == 0 ? Whole(states, sector, erase) : Never;
+                if (whole < Never && whole < Split(states, sector, erase))
                 {
                     return true;
                 }
             }
 
-            return survey.NeedsErase(sector);
+            return states.NeedsErase(sector);
         }
 
         /// <summary>The time that a block saves if a chip erase has already wiped it. May be negative.</summary>
-        public long SavedByChipErase(Survey survey, int block) =>
-            Cheapest(survey, block, Work.Block64Erase) - Rewriting(survey, block, Part.BlockSize);
+        public long SavedByChipErase(SectorStates states, int block) =>
+            Cheapest(states, block, Work.Block64Erase) - Rewriting(states, block, Part.BlockSize);
 
-        /// <summary>Whether a chip erase wins, should every block that is not yet surveyed need erasing.</summary>
+        /// <summary>Whether a chip erase wins, should every block that is not yet scanned need erasing.</summary>
         public bool ChipEraseMayWin(long savedSoFar, int blocksLeft) =>
             savedSoFar + (blocksLeft * TimeOf(Work.Block64Erase)) > TimeOf(Work.ChipErase);
 
-        private long Cheapest(Survey survey, int start, Work erase)
+        private long Cheapest(SectorStates states, int start, Work erase)
         {
             if (erase == Work.SectorErase)
             {
                 long time = _part.CanErase(erase, start) ? TimeOf(erase) : Never;
-                return survey.NeedsErase(start) ? time : 0;
+                return states.NeedsErase(start) ? time : 0;
             }
 
-            long whole = Whole(survey, start, erase);
-            long split = Split(survey, start, erase);
+            long whole = Whole(states, start, erase);
+            long split = Split(states, start, erase);
             return whole < split ? whole : split;
         }
 
-        private long Whole(Survey survey, int start, Work erase) =>
-            _part.Has(erase) ? TimeOf(erase) + Rewriting(survey, start, _part.SizeOf(erase)) : Never;
+        private long Whole(SectorStates states, int start, Work erase) =>
+            _part.Has(erase) ? TimeOf(erase) + Rewriting(states, start, _part.SizeOf(erase)) : Never;
 
-        private long Split(Survey survey, int start, Work erase)
+        private long Split(SectorStates states, int start, Work erase)
         {
             Work smaller = EraseSizes.NextSmaller(erase);
             long time = 0;
             for (int at = start; at < start + _part.SizeOf(erase); at += _part.SizeOf(smaller))
             {
-                time += Cheapest(survey, at, smaller);
+                time += Cheapest(states, at, smaller);
             }
 
             return time;
         }
 
         /// <summary>The work that erasing adds for sectors that did not need it.</summary>
-        private long Rewriting(Survey survey, int start, int length)
+        private long Rewriting(SectorStates states, int start, int length)
         {
             long time = 0;
             for (int sector = start; sector < start + length; sector += Part.SectorSize)
             {
-                if (survey.IsOutside(sector))
+                if (states.IsOutside(sector))
                 {
                     return Never;
                 }
 
-                if (!survey.NeedsErase(sector))
+                if (!states.NeedsErase(sector))
                 {
-                    long verifying = survey.DifferingPages(sector) == 0 ? SectorReadTime : 0;
-                    time += (survey.RightPages(sector) * PageTime) + verifying;
+                    long verifying = states.DifferingPages(sector) == 0 ? SectorReadTime : 0;
+                    time += (states.RightPages(sector) * PageTime) + verifying;
                 }
             }
 

@@ -1,6 +1,6 @@
 namespace Iot.Device.WinbondFlash
 {
-    /// <summary>What moving bytes costs on the bus at hand. Times are in microseconds.</summary>
+    /// <summary>What moving bytes costs on this bus. Times are in microseconds.</summary>
     internal sealed class LinkCosts
     {
         public int Frequency { get; init; }

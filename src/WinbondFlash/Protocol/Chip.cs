@@ -5,8 +5,8 @@ namespace Iot.Device.WinbondFlash
     /// <summary>An open chip: its dies and chip-wide modes, and the ways to bring all of them to a known state.</summary>
     internal sealed class Chip
     {
-        // Microseconds. After a fault we wait for an operation of unknown kind as long as a block erase may take.
-        private const int FaultPatience = 3_000_000;
+        // Microseconds. After a fault, an operation of unknown kind gets as long as a block erase may take.
+        private const int RecoveryTimeout = 3_000_000;
 
         // A supply that dips more often than this while nothing gets done is not worth waiting for.
         private const int MostResetsInARow = 8;
@@ -110,32 +110,32 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>The last step of opening.</summary>
-        public void TakeOver(Recovery recovery)
+        public void Initialize(Recovery recovery)
         {
-            StartAfresh(recovery);
+            InitializeWithDefaults(recovery);
             foreach (Die die in Dies)
             {
                 die.Select();
                 StatusWriter.EnableQuadIfSafe(die);
             }
 
-            Park();
+            RestoreModes();
         }
 
         /// <summary>
-        /// Takes over a chip that has none of this caller's settings: on opening, or after a reset on purpose.
+        /// Initializes a chip that has none of this caller's settings: on opening, or after a reset on purpose.
         /// </summary>
-        public void StartAfresh(Recovery recovery)
+        public void InitializeWithDefaults(Recovery recovery)
         {
-            AdoptDies(recovery);
-            Qpi.StopWanting();
+            InitializeDies(recovery);
+            Qpi.CancelRequest();
             foreach (Die die in Dies)
             {
-                die.Addressing.RestAsAtPowerUp();
+                die.Addressing.UsePowerUpDefaults();
                 die.Status.NoteReset();
             }
 
-            ComeToRest();
+            FinishRecovery();
         }
 
         /// <summary>
@@ -144,10 +144,10 @@ namespace Iot.Device.WinbondFlash
         public void Recover()
         {
             Recoveries++;
-            Recovery recovery = GreetAgain();
+            Recovery recovery = WakeAndCheckId();
             WriteLatch.WaitUntilWritable(Link);
-            AdoptDies(recovery);
-            ComeToRest();
+            InitializeDies(recovery);
+            FinishRecovery();
         }
 
         /// <summary>Does work that can be started over, as often as resets make that necessary.</summary>
@@ -160,24 +160,25 @@ namespace Iot.Device.WinbondFlash
                     work();
                     return;
                 }
-                catch (ChipResetException sign)
+                catch (ChipResetException reset)
                 {
-                    Rejoin(sign);
+                    RecoverFromReset(reset);
                 }
             }
         }
 
         /// <summary>
-        /// Recovers in mid-call, and leaves die 0 selected. Every operation that is not known to be good is due again.
+        /// Recovers in mid-call, and leaves die 0 selected. Every operation that is not known to be complete will be
+        /// sent again.
         /// </summary>
-        public void Rejoin(ChipResetException sign)
+        public void RecoverFromReset(ChipResetException reset)
         {
             while (_resetsInARow < MostResetsInARow)
             {
                 _resetsInARow++;
                 try
                 {
-                    if (!TryFinishSuspended(sign))
+                    if (!TryFinishSuspended(reset))
                     {
                         Recover();
                     }
@@ -186,43 +187,44 @@ namespace Iot.Device.WinbondFlash
                 }
                 catch (ChipResetException next)
                 {
-                    sign = next;
+                    reset = next;
                 }
             }
 
-            throw new FlashException(sign.Message);
+            throw new FlashException(reset.Message);
         }
 
         public void NoteProgress() => _resetsInARow = 0;
 
-        public Recovery GreetAgain()
+        public Recovery WakeAndCheckId()
         {
-            var recovery = new Recovery(Link, Power, FaultPatience);
-            RequireId(Part, recovery.Greet());
+            var recovery = new Recovery(Link, Power, RecoveryTimeout);
+            RequireId(Part, recovery.WakeAndReadId());
             return recovery;
         }
 
         /// <summary>Puts each idle die back in the caller's modes, and selects die 0.</summary>
-        public void Park()
+        public void RestoreModes()
         {
             for (int index = Dies.Length - 1; index >= 0; index--)
             {
                 Die die = Dies[index];
                 if (die.IsSuspended)
                 {
-                    // Should the host crash now, the next one resumes with the extended address that it finds.
+                    // Keep the suspended operation's extended address: if the host crashes now, the next one resumes
+                    // with whatever it finds.
                     die.Select();
-                    die.Addressing.ParkAt(die.Background.ExtendedAddress);
+                    die.Addressing.RestoreDefaultModeAt(die.Background.ExtendedAddress);
                     die.Latch.DisableIfSet();
                 }
-                else if ((!die.Addressing.IsAtRest || die.Latch.IsSet) && !die.IsWorking)
+                else if ((!die.Addressing.IsAtDefaults || die.Latch.IsSet) && !die.IsWorking)
                 {
                     die.Select();
-                    die.Addressing.Park();
+                    die.Addressing.RestoreDefaults();
                     die.Latch.DisableIfSet();
                 }
 
-                die.Latch.ForgetProof();
+                die.Latch.ForgetCheck();
             }
 
             Dies[0].Select();
@@ -230,7 +232,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Puts the idle chip in the modes of power-up.</summary>
-        public void ParkForBootRom()
+        public void SetModesForBootRom()
         {
             Link.EndContinuousRead();
             for (int index = Dies.Length - 1; index >= 0; index--)
@@ -239,11 +241,11 @@ namespace Iot.Device.WinbondFlash
                 if (!die.Addressing.IsAsAtPowerUp || die.Latch.IsSet)
                 {
                     die.Select();
-                    die.Addressing.ParkAsAtPowerUp();
+                    die.Addressing.SetPowerUpModes();
                     die.Latch.DisableIfSet();
                 }
 
-                die.Latch.ForgetProof();
+                die.Latch.ForgetCheck();
             }
 
             Dies[0].Select();
@@ -257,7 +259,7 @@ namespace Iot.Device.WinbondFlash
         private void RequireWayAbove16MiB()
         {
             if (!Part.Has(FlashFeatures.ExtendedAddress) && !Part.Has(FlashFeatures.FourByteMode)
-                && !Part.Has(Traits.UnseenFourByteMode) && !Part.Has(Traits.AlwaysFourByte))
+                && !Part.Has(Traits.FourByteModeWithoutBit) && !Part.Has(Traits.AlwaysFourByte))
             {
                 throw Part.Lacks("way to addresses above 16 MiB");
             }
@@ -267,9 +269,9 @@ namespace Iot.Device.WinbondFlash
         /// A die that refuses a write and still has its operation suspended was not reset: it takes no writes within a
         /// suspend. So that operation is finished, and none is suspended again.
         /// </summary>
-        private bool TryFinishSuspended(ChipResetException sign)
+        private bool TryFinishSuspended(ChipResetException reset)
         {
-            Die? die = sign.RefusingDie < 0 || Link.HasStoppedSuspending ? null : Dies[sign.RefusingDie];
+            Die? die = reset.RefusingDie < 0 || Link.HasStoppedSuspending ? null : Dies[reset.RefusingDie];
             if (die == null || !die.IsSuspended || !die.Status.ReadMayBeSuspended())
             {
                 return false;
@@ -290,33 +292,34 @@ namespace Iot.Device.WinbondFlash
             return true;
         }
 
-        private void AdoptDies(Recovery recovery)
+        private void InitializeDies(Recovery recovery)
         {
             foreach (Die die in Dies)
             {
                 die.Foreground.NoteReset();
                 die.Background.NoteReset();
-                recovery.Adopt(die);
+                recovery.InitializeDie(die);
             }
 
-            // After a reset in between, all that we learnt of the last die was die 0's.
+            // Equal unique IDs mean that a reset selected die 0 meanwhile, and we read its registers twice. So start
+            // over.
             Die last = Dies[Dies.Length - 1];
-            if (last.Index != 0 && last.Mark == Dies[0].Mark)
+            if (last.Index != 0 && last.UniqueId == Dies[0].UniqueId)
             {
-                recovery.Adopt(Dies[0]);
-                recovery.Adopt(last);
+                recovery.InitializeDie(Dies[0]);
+                recovery.InitializeDie(last);
             }
         }
 
-        private void ComeToRest()
+        private void FinishRecovery()
         {
             if (!Dies[0].Status.CanUseQuad)
             {
-                // A volatile QE goes with the power, and QPI with it.
-                Qpi.StopWanting();
+                // A reset clears a volatile QE, and QPI cannot be entered without it.
+                Qpi.CancelRequest();
             }
 
-            Park();
+            RestoreModes();
             Link.NoteRecovered();
         }
     }

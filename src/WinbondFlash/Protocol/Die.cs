@@ -26,7 +26,7 @@ namespace Iot.Device.WinbondFlash
         /// <summary>The operation that may outlive its call, and is suspended for others.</summary>
         public readonly Operation Background;
 
-        private readonly byte[] _uniqueId = new byte[Identity.UniqueIdSize];
+        private readonly byte[] _idBytes = new byte[Identity.UniqueIdSize];
 
         public Die(int index, Part part, Link link, Power power)
         {
@@ -45,9 +45,10 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>
-        /// Its unique ID, on a chip with several dies. No register says which is selected, but this does.
+        /// Its unique ID, on a chip with several dies. No register says which die is selected, so this is read in its
+        /// place.
         /// </summary>
-        public long Mark { get; private set; }
+        public long UniqueId { get; private set; }
 
         /// <summary>Background work keeps the die busy, so it takes little but status reads.</summary>
         public bool IsWorking => Background.Phase == Phase.Running;
@@ -64,37 +65,42 @@ namespace Iot.Device.WinbondFlash
 
         public void Select() => Link.SelectDie(Index);
 
-        public void LearnMark() => Mark = ReadMark();
+        public void LoadUniqueId() => UniqueId = ReadUniqueId();
 
-        /// <summary>After a reading: makes sure that no reset has sent it to another die, address or form.</summary>
-        public void ConfirmReading()
+        /// <summary>
+        /// Call after a read. Throws if a reset has sent that to another die or address, or changed its form.
+        /// </summary>
+        public void CheckAfterRead()
         {
-            // A reset ends QPI, and an address of the wrong length can start a continuous read. Either hides the
-            // registers. In a continuous read that we have asked for, any instruction would end it.
+            // Ask for the ID first where the chip may not take instructions: a reset ends QPI, and an address of the
+            // wrong length can start a continuous read. Not in a continuous read of our own, which any instruction
+            // would end.
             bool mayNotListen = Link.InQpi || (Link.Lanes > 1 && !Addressing.IsInPowerUpMode);
             if (mayNotListen && !Link.InContinuousRead)
             {
                 Link.RequirePresent();
             }
 
-            ConfirmSelected();
-            Addressing.Confirm();
+            CheckSelected();
+            Addressing.CheckUnchanged();
         }
 
-        /// <summary>A reset selects die 0.</summary>
-        public void ConfirmSelected()
+        /// <summary>Throws if this die is no longer selected. A reset selects die 0.</summary>
+        public void CheckSelected()
         {
-            if (Index != 0 && ReadMark() != Mark)
+            if (Index != 0 && ReadUniqueId() != UniqueId)
             {
                 throw Link.SuspectReset("falls back to die 0");
             }
         }
 
-        /// <summary>Looks for every sign of a reset, which includes a supply that came back less than tPUW ago.</summary>
-        public void ProveNotReset()
+        /// <summary>
+        /// Throws at any sign of a reset, such as a write enable that is refused within tPUW. It leaves WEL set.
+        /// </summary>
+        public void ThrowIfReset()
         {
-            Latch.Prove();
-            Addressing.Confirm();
+            Latch.EnableAndCheck();
+            Addressing.CheckUnchanged();
         }
 
         /// <summary>
@@ -109,10 +115,10 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        private long ReadMark()
+        private long ReadUniqueId()
         {
-            Identity.ReadUniqueId(this, _uniqueId);
-            return BitConverter.ToInt64(_uniqueId, 0);
+            Identity.ReadUniqueId(this, _idBytes);
+            return BitConverter.ToInt64(_idBytes, 0);
         }
     }
 }

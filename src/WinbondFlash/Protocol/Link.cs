@@ -67,9 +67,9 @@ namespace Iot.Device.WinbondFlash
         /// <summary>How much data fits in the frame that has been begun, if it reads.</summary>
         public int RoomToReceive => ReadLimit - _frame.HeaderLength - _frame.DummyBytes;
 
-        public void SpeakQpi() => _opcodeLanes = 4;
+        public void UseQpiFrames() => _opcodeLanes = 4;
 
-        public void SpeakSpi() => _opcodeLanes = 1;
+        public void UseSpiFrames() => _opcodeLanes = 1;
 
         public void Begin(Opcode opcode)
         {
@@ -201,7 +201,8 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>
-        /// The least of a few status reads in microseconds, so that a hiccup of the host does not count.
+        /// How many microseconds a status read takes. It is the least of three, so that a pause of the host does not
+        /// count.
         /// </summary>
         public int MeasureFrameTime()
         {
@@ -221,28 +222,32 @@ namespace Iot.Device.WinbondFlash
         public void Expect(int jedecId) => _maker = JedecIds.MakerOf(jedecId);
 
         /// <summary>
-        /// A missing chip reads as blank or as zeros, so whatever rests on such a reading asks for the ID.
+        /// Throws unless the chip gives its ID. Call it before relying on FFh or 00h, which a missing chip gives too.
         /// </summary>
         public void RequirePresent()
         {
             int id = ReadJedecId();
             if (JedecIds.MakerOf(id) != _maker)
             {
-                throw Silence(id);
+                throw NoResponse(id);
             }
         }
 
         /// <summary>
-        /// Notes that the chip does not answer. On several lanes, a reset can leave it in another mode.
+        /// Notes that the chip does not answer, and returns what to throw. On several lanes that is taken for a reset,
+        /// which can leave the chip in another mode.
         /// </summary>
-        public Exception Silence(int id) =>
+        public Exception NoResponse(int id) =>
             Fault(Lanes > 1 ? new ChipResetException("falls silent") : new FlashNotFoundException(id));
 
-        /// <summary>Notes that a chip which is still there has lost some state.</summary>
-        public Exception SuspectReset(string sign)
+        /// <summary>
+        /// Notes that the chip has lost some state, and returns what to throw. If it is missing, it throws that at
+        /// once.
+        /// </summary>
+        public Exception SuspectReset(string symptom)
         {
             RequirePresent();
-            return Fault(new ChipResetException(sign));
+            return Fault(new ChipResetException(symptom));
         }
 
         public void SelectDie(int index)
@@ -260,7 +265,7 @@ namespace Iot.Device.WinbondFlash
             _die = index;
         }
 
-        /// <summary>Notes that the mode byte of the frame in hand starts a continuous read.</summary>
+        /// <summary>Notes that the mode byte of the current frame starts a continuous read.</summary>
         /// <param name="opcode">The read that goes on.</param>
         /// <param name="addressBytes">The length of its address.</param>
         /// <param name="lanes">The lanes of its address.</param>
@@ -297,10 +302,8 @@ namespace Iot.Device.WinbondFlash
             Send();
         }
 
-        /// <summary>
-        /// Waits about this many microseconds for the chip, and gives up the processor if the clock can.
-        /// </summary>
-        public void Doze(int microseconds)
+        /// <summary>Waits about this many microseconds for the chip, and yields the processor if the clock can.</summary>
+        public void SleepAbout(int microseconds)
         {
             if (microseconds == 0)
             {
@@ -309,7 +312,7 @@ namespace Iot.Device.WinbondFlash
 
             if (Clock is SystemClock system)
             {
-                system.Doze(microseconds);
+                system.SleepAbout(microseconds);
             }
             else
             {

@@ -5,7 +5,7 @@ namespace Iot.Device.WinbondFlash
     /// <summary>
     /// Reads and short programs for the usual case: a <see cref="SpiDeviceBus"/>, the first 16 MiB of a chip in its
     /// power-up modes, and no background work. An interpreter takes several times as long on the general way. This one
-    /// handles nothing unusual: it gives up, and the general way does the whole call again.
+    /// handles nothing unusual: it returns false, and the general way does the whole call again.
     /// </summary>
     internal sealed class QuickPath
     {
@@ -21,7 +21,7 @@ namespace Iot.Device.WinbondFlash
         private readonly int _longestProgram;
         private byte[]? _readBack;
 
-        // Copies of what holds until the next general call. While the path is closed, the addresses end at 0.
+        // Copies of what holds until the next general call. While the path is disabled, _end is 0.
         private int _end;
         private int _protectedStart;
         private int _protectedEnd;
@@ -40,8 +40,10 @@ namespace Iot.Device.WinbondFlash
             _longestProgram = chip.Link.WriteLimit - Link.LongestWriteHeader;
         }
 
-        /// <summary>Call when a chip that is awake, parked and without background work is left to itself.</summary>
-        public void OpenIfPlain()
+        /// <summary>
+        /// Call at the end of a call, if the chip is awake, in its default modes and without background work.
+        /// </summary>
+        public void EnableIfPossible()
         {
             Die die = _chip.Dies[0];
             if (_bus == null || die.Addressing.Mode != 3 || !die.Addressing.IsAsAtPowerUp)
@@ -61,7 +63,7 @@ namespace Iot.Device.WinbondFlash
             _longestRead = _chip.Link.ReadLimit - SpiDeviceBus.HeaderSize - _dummyBytes;
         }
 
-        public void Close() => _end = 0;
+        public void Disable() => _end = 0;
 
         public bool TryRead(int address, byte[] buffer, int offset, int count)
         {
@@ -130,11 +132,13 @@ namespace Iot.Device.WinbondFlash
             _bus!.Read(_readOpcode, address, _dummyBytes, buffer, offset, count);
         }
 
-        /// <summary>The write enable after each page proves that no reset tore it, and serves the next page.</summary>
+        /// <summary>
+        /// The write enable after each page shows that no reset tore it, and also enables the next page.
+        /// </summary>
         private bool Program(int address, int end, byte[] data, int shift, bool readsBack)
         {
             SpiDeviceBus bus = _bus!;
-            bool isGood = ProveEnabled(bus);
+            bool isGood = TryEnableWrite(bus);
             while (isGood && address < end)
             {
                 int count = Part.PageSize - (address % Part.PageSize);
@@ -148,9 +152,9 @@ namespace Iot.Device.WinbondFlash
                     Wait(bus, address, start);
                 }
 
-                isGood = ProveEnabled(bus);
-                bool isProven = wasSeenBusy && IsWithinTPuw(_clock.Microseconds - start);
-                if (isGood && readsBack && !isProven)
+                isGood = TryEnableWrite(bus);
+                bool isKnownComplete = wasSeenBusy && IsWithinTPuw(_clock.Microseconds - start);
+                if (isGood && readsBack && !isKnownComplete)
                 {
                     bus.Send((int)Opcode.WriteDisable);
                     isGood = ReadsBack(address, data, address + shift, count);
@@ -159,7 +163,7 @@ namespace Iot.Device.WinbondFlash
                         return isGood;
                     }
 
-                    isGood = ProveEnabled(bus);
+                    isGood = TryEnableWrite(bus);
                 }
 
                 address += count;
@@ -173,7 +177,7 @@ namespace Iot.Device.WinbondFlash
         private bool IsWithinTPuw(long microseconds) => microseconds > 0 && microseconds < _tPuw;
 
         /// <summary>Sets WEL, and sees that the chip is there, past tPUW and protected as it was.</summary>
-        private bool ProveEnabled(SpiDeviceBus bus)
+        private bool TryEnableWrite(SpiDeviceBus bus)
         {
             bus.Send((int)Opcode.WriteEnable);
             return bus.ReadRegister((int)Opcode.ReadStatus1) == _enabledStatus;
@@ -201,7 +205,7 @@ namespace Iot.Device.WinbondFlash
 
         private void Fail()
         {
-            Close();
+            Disable();
             _chip.Link.NoteFault();
         }
     }

@@ -16,7 +16,7 @@ namespace Iot.Device.WinbondFlash
             }
 
             die.Link.RequirePresent();
-            die.ConfirmReading();
+            die.CheckAfterRead();
         }
 
         public static void Program(Die die, int address, byte[] data, int offset, int count)

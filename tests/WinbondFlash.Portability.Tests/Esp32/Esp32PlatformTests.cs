@@ -54,7 +54,7 @@ public class Esp32PlatformTests
     {
         int sleeps = Firmware.Thread.Sleeps;
 
-        new SystemClock().Doze(175);
+        new SystemClock().SleepAbout(175);
 
         Assert.Equal(sleeps + 1, Firmware.Thread.Sleeps);
     }

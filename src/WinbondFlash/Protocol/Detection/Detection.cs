@@ -5,7 +5,7 @@ namespace Iot.Device.WinbondFlash
     /// <summary>Tells the part from its JEDEC ID and SFDP table.</summary>
     internal static class Detection
     {
-        // An ID without SFDP has no second witness, so it must read the same this many times more.
+        // Without SFDP nothing can check the ID, so it must read the same this many times more.
         private const int IdReadings = 8;
 
         // Winbond's NAND chips have device IDs from here up, which no NOR family has.
@@ -54,8 +54,8 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>
-        /// Older generations have a JV's ID and SFDP revision, and leave DO floating after 15h. A register repeats its
-        /// value, which a floating line does only if it is all ones or all zeros.
+        /// Whether 15h clearly reads a register. Older generations have a JV's ID and SFDP revision, and leave DO
+        /// floating. A register repeats its value, which a floating line does only if it is all ones or all zeros.
         /// </summary>
         public static bool ShowsRegister3(Link link)
         {
@@ -97,9 +97,9 @@ namespace Iot.Device.WinbondFlash
 
         private static Part FromSfdp(Link link, int id, SfdpTable table)
         {
-            // SFDP has no checksum. Most makers put log2 of the size in the ID, which is a second witness.
-            int witness = OtherMakers.SizeOf(id);
-            if (witness != 0 && witness != table.Capacity)
+            // SFDP has no checksum, so its size is checked against the ID, where most makers put log2 of it.
+            int sizeById = OtherMakers.SizeOf(id);
+            if (sizeById != 0 && sizeById != table.Capacity)
             {
                 throw Unknown(id, "Its SFDP and ID differ on the size.");
             }
@@ -155,7 +155,8 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>
-        /// Chips with uneven blocks list one opcode for several sizes, and erase another than we would think.
+        /// Whether the table lists the opcode for this size and no other. Chips with uneven blocks list one opcode for
+        /// several sizes, and it may erase more or less than expected.
         /// </summary>
         private static bool ErasesOnly(SfdpTable table, Opcode opcode, int expectedSize)
         {

@@ -16,9 +16,9 @@ namespace Iot.Device.WinbondFlash
         private int _powerUpMode;
         private int _extended;
 
-        // What the die is left in between calls.
-        private int _restingMode = Unknown;
-        private int _restingExtended;
+        // The defaults: what the die is left in between calls.
+        private int _defaultMode = Unknown;
+        private int _defaultExtended;
 
         public Addressing(Die die)
         {
@@ -30,7 +30,7 @@ namespace Iot.Device.WinbondFlash
         /// <summary>The address bytes that the die's ordinary instructions take now: 3 or 4.</summary>
         public int Mode { get; private set; }
 
-        public bool IsAtRest => Mode == _restingMode && _extended == _restingExtended;
+        public bool IsAtDefaults => Mode == _defaultMode && _extended == _defaultExtended;
 
         public bool IsInPowerUpMode => Mode == _powerUpMode;
 
@@ -74,24 +74,24 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>
-        /// Begins a frame that changes something at an address within the die. The modes are confirmed after WEL is set,
-        /// so a reset at any point leaves the change dropped or rightly aimed.
+        /// Begins a frame that changes something at an address within the die. The modes are checked after WEL is set.
+        /// So an earlier reset fails the check, and a later one clears WEL, and the chip drops the change.
         /// </summary>
         public void BeginChange(Opcode opcode, Opcode fourByteOpcode, int address)
         {
             opcode = Reach(address, opcode, fourByteOpcode, out int addressBytes);
             _die.Latch.Enable();
-            Confirm();
+            CheckUnchanged();
             _link.Begin(opcode);
             _link.AppendAddress(address, addressBytes);
         }
 
-        /// <summary>Reads back whatever a reset would have changed.</summary>
-        public void Confirm()
+        /// <summary>Throws if the address mode or the extended address is not as we set it, as after a reset.</summary>
+        public void CheckUnchanged()
         {
             if (_extended > 0)
             {
-                // This may overwrite the register, which then no longer counts.
+                // Ending a continuous read may overwrite the register. It is then unknown, and is not checked.
                 _link.EndContinuousRead();
             }
 
@@ -102,7 +102,7 @@ namespace Iot.Device.WinbondFlash
 
             if (Mode != _powerUpMode)
             {
-                ConfirmMode();
+                CheckMode();
             }
         }
 
@@ -110,9 +110,9 @@ namespace Iot.Device.WinbondFlash
         public void ForgetExtendedAddress() => _extended = _hasRegister ? Unknown : 0;
 
         /// <summary>
-        /// Finds out the modes of a die that is being taken over, whose status word has just been read.
+        /// Finds out the modes of a die that is being initialized, whose status word has just been read.
         /// </summary>
-        public void Learn(int status)
+        public void Load(int status)
         {
             Part part = _die.Part;
             if (ShowsMode)
@@ -129,14 +129,14 @@ namespace Iot.Device.WinbondFlash
                 Mode = _powerUpMode = 3;
                 if (part.IsLarge && !part.Has(Traits.LacksE9h))
                 {
-                    ExitFourByteModeUnseen();
+                    ExitFourByteModeUnchecked();
                 }
             }
 
             _extended = _hasRegister ? ReadExtendedAddress() : 0;
-            if (_restingMode == Unknown)
+            if (_defaultMode == Unknown)
             {
-                RestAsAtPowerUp();
+                UsePowerUpDefaults();
             }
         }
 
@@ -149,25 +149,25 @@ namespace Iot.Device.WinbondFlash
 
         public int ReadExtendedAddress() => _link.Read(Opcode.ReadExtendedAddress);
 
-        public void RestInMode(int addressBytes) => _restingMode = addressBytes;
+        public void SetDefaultMode(int addressBytes) => _defaultMode = addressBytes;
 
-        public void RestAtExtendedAddress(int value) => _restingExtended = value;
+        public void SetDefaultExtendedAddress(int value) => _defaultExtended = value;
 
-        public void RestAsAtPowerUp()
+        public void UsePowerUpDefaults()
         {
-            _restingMode = _powerUpMode;
-            _restingExtended = 0;
+            _defaultMode = _powerUpMode;
+            _defaultExtended = 0;
         }
 
-        public void Park() => ParkAt(_restingExtended);
+        public void RestoreDefaults() => RestoreDefaultModeAt(_defaultExtended);
 
-        public void ParkAt(int extendedAddress)
+        public void RestoreDefaultModeAt(int extendedAddress)
         {
-            SetMode(_restingMode);
+            SetMode(_defaultMode);
             UseExtendedAddress(extendedAddress);
         }
 
-        public void ParkAsAtPowerUp()
+        public void SetPowerUpModes()
         {
             SetMode(_powerUpMode);
             UseExtendedAddress(0);
@@ -184,11 +184,11 @@ namespace Iot.Device.WinbondFlash
             Mode = addressBytes;
             if (ShowsMode)
             {
-                ConfirmMode();
+                CheckMode();
             }
 
-            // Neither instruction needs WEL, so after a reset die 0 has taken it.
-            _die.ConfirmSelected();
+            // Check the die too: neither instruction needs WEL, so after a reset die 0 would have taken it.
+            _die.CheckSelected();
 
             // Real chips have been seen to leave the register at 1.
             ForgetExtendedAddress();
@@ -214,14 +214,14 @@ namespace Iot.Device.WinbondFlash
         private static int ModeBy(int bit) => bit != 0 ? 4 : 3;
 
         /// <summary>Other makers' chips show their mode in no common place, and some want WEL to change it.</summary>
-        private void ExitFourByteModeUnseen()
+        private void ExitFourByteModeUnchecked()
         {
             _die.Latch.Enable();
             _link.Send(Opcode.Exit4ByteMode);
             _die.Latch.Disable();
         }
 
-        private void ConfirmMode()
+        private void CheckMode()
         {
             if (ShowsMode)
             {
@@ -229,7 +229,7 @@ namespace Iot.Device.WinbondFlash
             }
             else
             {
-                // What cannot be read back is set again.
+                // No bit shows the mode, so it is set again in place of a check.
                 _link.Send(Opcode.Enter4ByteMode);
             }
         }

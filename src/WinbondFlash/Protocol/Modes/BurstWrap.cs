@@ -30,7 +30,7 @@ namespace Iot.Device.WinbondFlash
             _ => 3,
         };
 
-        /// <summary>An earlier host may have left it on.</summary>
+        /// <summary>Notes that wrap may be on, as an earlier host can have left it.</summary>
         public void Forget() => MayBeOn = true;
 
         public void TurnOn(int length)

@@ -12,7 +12,7 @@ namespace Iot.Device.WinbondFlash
         /// <summary>The dummy clocks of QPI reads while the caller wants QPI, and otherwise 0.</summary>
         public int DummyClocks { get; private set; }
 
-        public bool IsWanted => DummyClocks != 0;
+        public bool IsRequested => DummyClocks != 0;
 
         public static int FewestDummyClocks(int frequency) => frequency switch
         {
@@ -21,21 +21,21 @@ namespace Iot.Device.WinbondFlash
             _ => 6,
         };
 
-        public void Want(int dummyClocks) => DummyClocks = dummyClocks;
+        public void Request(int dummyClocks) => DummyClocks = dummyClocks;
 
-        public void StopWanting() => DummyClocks = 0;
+        public void CancelRequest() => DummyClocks = 0;
 
         /// <summary>Enters or leaves QPI, as the caller wants.</summary>
         public void Restore()
         {
-            if (!IsWanted)
+            if (!IsRequested)
             {
                 Leave();
             }
             else if (!_link.InQpi)
             {
                 _link.Send(Opcode.EnterQpi);
-                _link.SpeakQpi();
+                _link.UseQpiFrames();
                 SetWrapLength(BurstWrap.Shortest);
             }
         }
@@ -47,7 +47,7 @@ namespace Iot.Device.WinbondFlash
             {
                 _link.Send(Opcode.SetReadParameters, 0);
                 _link.Send(Opcode.ExitQpi);
-                _link.SpeakSpi();
+                _link.UseSpiFrames();
             }
         }
 

@@ -39,7 +39,7 @@ namespace Iot.Device.WinbondFlash
             die.Latch.Disable();
         }
 
-        /// <summary>Finds out whether the die has locks by changing its first to and fro, and leaves that as it was.</summary>
+        /// <summary>Finds out whether the die has locks by toggling its first, and leaves that as it was.</summary>
         public static bool Probe(Die die)
         {
             bool locked = ReadIsLocked(die, die.Start);
@@ -75,12 +75,12 @@ namespace Iot.Device.WinbondFlash
             {
                 if (ReadIsLocked(die, address) != locked)
                 {
-                    die.ProveNotReset();
+                    die.ThrowIfReset();
                     throw new FlashException($"The lock at {Check.Hex(address)} did not change. Check the wiring.");
                 }
             }
 
-            die.ConfirmReading();
+            die.CheckAfterRead();
         }
     }
 }

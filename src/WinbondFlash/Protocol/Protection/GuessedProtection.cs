@@ -31,7 +31,7 @@ namespace Iot.Device.WinbondFlash
         public bool MayProtect => _die.Part.Scheme == ProtectionScheme.LikeSst26 || _die.Status.IsSet(SettingBits);
 
         /// <summary>Call with the status registers just read.</summary>
-        public void Admit(int start, int end)
+        public void RequireUnprotected(int start, int end)
         {
             if (_die.Part.Scheme == ProtectionScheme.LikeSst26)
             {
@@ -42,11 +42,11 @@ namespace Iot.Device.WinbondFlash
             }
             else if (MayProtect)
             {
-                RequireWritable(start, end);
+                RequireOutsideRange(start, end);
             }
         }
 
-        private void RequireWritable(int start, int end)
+        private void RequireOutsideRange(int start, int end)
         {
             int status = _die.Status.Word;
             int setting = status & ProtectionTable.SettingBits;
@@ -67,8 +67,8 @@ namespace Iot.Device.WinbondFlash
                 throw RangeRefusal(status);
             }
 
-            Try(status, start);
-            Try(status, end - 1);
+            ProbeAddress(status, start);
+            ProbeAddress(status, end - 1);
             _writableStart = Numbers.Min(_writableStart, start);
             _writableEnd = Numbers.Max(_writableEnd, end);
         }
@@ -95,13 +95,14 @@ namespace Iot.Device.WinbondFlash
             Numbers.Min(1 << (Bits.Get(status, BP3To0) - 1), _die.Part.DieSize / Part.BlockSize) * Part.BlockSize;
 
         /// <summary>Programs one FFh, which changes nothing, and throws if the chip drops it.</summary>
-        private void Try(int status, int address)
+        private void ProbeAddress(int status, int address)
         {
             ArrayWriter.PageProgram(_die, address, new[] { byte.MaxValue }, 0, 1);
             int answer = _die.Link.Read(Opcode.ReadStatus1);
             Operation.Finish(_die, Work.PageProgram, address);
 
-            // With neither BUSY nor WEL the chip has finished, or clears WEL on dropping it. Then the usual side counts.
+            // WEL without BUSY means that the chip dropped the program. With neither, it has finished, or it clears WEL
+            // on a drop: then the range is taken to lie at this maker's usual end.
             bool isUsuallyProtected = _die.Part.Scheme == ProtectionScheme.LikeMacronix
                 && address >= _die.Part.DieSize - MacronixLength(status);
             if ((answer & Bits.BUSY) == 0 && ((answer & Bits.WEL) != 0 || isUsuallyProtected))

@@ -17,7 +17,8 @@ namespace Iot.Device.WinbondFlash
                 return;
             }
 
-            // Of register 2 only QE is sent back. What else is set there may be for ever, should the reading be garbled.
+            // Of register 2 only QE is written back. Its other bits may be permanent, and a garbled reading must not
+            // set them.
             int checkedBits = protection.SettingBits | Bits.QE;
             int wanted = die.Status.Word & (Bits.Range | Bits.SRP0 | Bits.QE) & ~protection.SettingBits;
             if (die.Part.Scheme == ProtectionScheme.LikeW25Q)

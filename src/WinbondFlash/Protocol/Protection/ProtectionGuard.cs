@@ -1,39 +1,42 @@
 namespace Iot.Device.WinbondFlash
 {
-    /// <summary>Refuses a change to protected bytes of a die, which the chip itself would drop without a word.</summary>
+    /// <summary>
+    /// Refuses a change to protected bytes of a die, which the chip itself would drop without an error.
+    /// </summary>
     internal static class ProtectionGuard
     {
         /// <summary>
-        /// For a program that follows at once. The write enable that a short one needs anyway shows status register 1,
-        /// and if that is as it was and nothing was protected, no other register is read.
+        /// The same for a program that follows at once, with fewer frames. A short one needs a write enable anyway,
+        /// whose check reads status register 1. If that is unchanged and protected nothing here, no other register is
+        /// read.
         /// </summary>
-        public static void AdmitProgram(Die die, int start, int end)
+        public static void RequireUnprotectedForProgram(Die die, int start, int end)
         {
             DieStatus status = die.Status;
             if (end - start <= Part.SectorSize && !die.MayHaveOtherLocks && !status.RangeTouches(start, end))
             {
-                int status1 = die.Latch.Prove();
+                int status1 = die.Latch.EnableAndCheck();
                 if (((status1 ^ status.Word) & Bits.Range) == 0)
                 {
                     return;
                 }
             }
 
-            Admit(die, start, end);
+            RequireUnprotected(die, start, end);
         }
 
-        public static void Admit(Die die, int start, int end)
+        public static void RequireUnprotected(Die die, int start, int end)
         {
             DieStatus status = die.Status;
             status.Refresh();
             if (status.IsSet(Bits.WPS))
             {
                 RequireUnlockedBlocks(die, start, end);
-                die.ConfirmReading();
+                die.CheckAfterRead();
             }
             else if (die.Guessed != null)
             {
-                die.Guessed.Admit(start, end);
+                die.Guessed.RequireUnprotected(start, end);
             }
             else if (status.RangeTouches(start, end))
             {

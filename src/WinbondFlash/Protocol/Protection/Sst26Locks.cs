@@ -27,7 +27,7 @@ namespace Iot.Device.WinbondFlash
             {
                 if ((i < SmallBlockBytes ? locks[i] & WriteLocks : locks[i]) != 0)
                 {
-                    die.ProveNotReset();
+                    die.ThrowIfReset();
                     throw new FlashProtectedException("Some blocks stay locked: by /WP, a lock-down, or for good.");
                 }
             }

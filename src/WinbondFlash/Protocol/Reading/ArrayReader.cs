@@ -31,10 +31,11 @@ namespace Iot.Device.WinbondFlash
             if (EndsLikeUndrivenLines(buffer, offset + count - 1, count))
             {
                 _link.RequirePresent();
-                die.Status.ConfirmQuad();
+                die.Status.CheckQuadEnabled();
                 if (leavesOutOpcode)
                 {
-                    // A chip that a reset took out of continuous read is silent too. This time it gets the opcode.
+                    // Read again, now with the opcode: if a reset ended the continuous read, the chip ignored the first
+                    // frame.
                     ReadRange(die, address - die.Start, buffer, offset, count);
                 }
             }
@@ -67,10 +68,12 @@ namespace Iot.Device.WinbondFlash
             }
 
             _link.RequirePresent();
-            die.Status.ConfirmQuad();
+            die.Status.CheckQuadEnabled();
         }
 
-        /// <summary>Each line is pulled up or down, so all nibbles are alike.</summary>
+        /// <summary>
+        /// Whether the data may come from undriven lines. Each is pulled up or down, so all nibbles are then alike.
+        /// </summary>
         private static bool EndsLikeUndrivenLines(byte[] buffer, int last, int count) =>
             buffer[last] >> 4 == (buffer[last] & 0xF) && (count == 1 || buffer[last] == buffer[last - 1]);
 
@@ -94,7 +97,7 @@ namespace Iot.Device.WinbondFlash
                     offset += done;
                 }
 
-                die.ConfirmReading();
+                die.CheckAfterRead();
             }
         }
 
@@ -115,12 +118,13 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Reads what one frame can from an address within the die, and returns how much that was.</summary>
         private int ReadFrame(Die die, ReadForm form, int address, byte[] buffer, int offset, int count)
         {
-            // A read that must start earlier than asked lets the surplus pass as dummy bytes, if those have its lanes.
+            // Where the read must start at an earlier, aligned address, the extra bytes are skipped as dummy bytes.
+            // That needs the address on as many lanes as the data; otherwise the first bytes come by Fast Read.
             int surplus = address % AlignmentOf(form);
             if (surplus > 0 && form.AddressLanes == 1)
             {
-                int head = Numbers.Min(count, QuadAlignment - surplus);
-                return ReadFrame(die, Choice.FormOf(ReadMode.Fast), address, buffer, offset, head);
+                int leading = Numbers.Min(count, QuadAlignment - surplus);
+                return ReadFrame(die, Choice.FormOf(ReadMode.Fast), address, buffer, offset, leading);
             }
 
             Begin(die, form, address - surplus);

@@ -1,6 +1,6 @@
 namespace Iot.Device.WinbondFlash
 {
-    /// <summary>Owns the caller's read settings, and picks the best read instruction at hand.</summary>
+    /// <summary>Owns the caller's read settings, and picks the best read available instruction.</summary>
     internal sealed class ReadChoice
     {
         public const int OctalWord = 16;

@@ -6,13 +6,14 @@ namespace Iot.Device.WinbondFlash
         private const int TRst = 30;
 
         /// <summary>
-        /// Resets an idle or faulted chip by its /RESET pin, or with null by instruction, and takes it over.
+        /// Resets an idle or faulted chip by its /RESET pin, or with null by instruction, and initializes it.
         /// </summary>
         public static void Send(Chip chip, ControlPins? pins)
         {
             Link link = chip.Link;
 
-            // After a fault the chip may be stuck, and a reset is the way out: then we do not test that it took.
+            // WEL is set first, so that its clearing shows that the reset took. Not after a fault: the chip may be
+            // stuck, and the reset must still be sent.
             bool canTest = !link.IsFaulted;
             if (canTest)
             {
@@ -31,7 +32,7 @@ namespace Iot.Device.WinbondFlash
             }
 
             link.NoteFault();
-            Recovery recovery = chip.GreetAgain();
+            Recovery recovery = chip.WakeAndCheckId();
 
             // A reset clears WEL, which nothing since has touched.
             if (canTest && (link.Read(Opcode.ReadStatus1) & Bits.WEL) != 0)
@@ -40,17 +41,17 @@ namespace Iot.Device.WinbondFlash
                 throw new FlashException("The chip did not reset. A shared /RESET pin needs HOLD/RST=1 and QE=0.");
             }
 
-            chip.StartAfresh(recovery);
+            chip.InitializeWithDefaults(recovery);
         }
 
         private static void SendInstructions(Link link)
         {
             if (link.IsFaulted && link.Lanes == 4)
             {
-                // Whether it is stuck in QPI is not known, so it hears both forms.
-                link.SpeakQpi();
+                // Whether it is stuck in QPI is not known, so the reset is sent in both forms.
+                link.UseQpiFrames();
                 SendSequence(link);
-                link.SpeakSpi();
+                link.UseSpiFrames();
             }
 
             SendSequence(link);

@@ -6,35 +6,35 @@ namespace Iot.Device.WinbondFlash
     /// </summary>
     internal sealed class Recovery
     {
-        // A chip that shows no life for this many microseconds is absent. One that is busy in QPI looks so to a bus
-        // with fewer lanes.
-        private const int Silence = 200_000;
+        // A chip that does not respond for this many microseconds is absent. So is, to a bus with fewer than four
+        // lanes, one that is busy in QPI.
+        private const int AbsentAfter = 200_000;
 
         private const int LeastPause = 100;
         private const int LongestPause = 10_000;
 
         private readonly Link _link;
         private readonly Power _power;
-        private readonly long _patience;
+        private readonly long _timeout;
 
         /// <param name="link">The way to the chip.</param>
         /// <param name="power">The owner of its power state.</param>
-        /// <param name="patience">How many microseconds to wait for an operation of unknown kind.</param>
-        public Recovery(Link link, Power power, long patience)
+        /// <param name="timeout">How many microseconds to wait for an operation of unknown kind.</param>
+        public Recovery(Link link, Power power, long timeout)
         {
             _link = link;
             _power = power;
-            _patience = patience;
+            _timeout = timeout;
         }
 
         /// <summary>
         /// Ends continuous read, power-down and QPI, waits for the active die, and returns the JEDEC ID.
         /// </summary>
-        public int Greet()
+        public int WakeAndReadId()
         {
-            _link.SpeakSpi();
+            _link.UseSpiFrames();
             long start = _link.Clock.Microseconds;
-            long lastLife = start;
+            long lastResponse = start;
             while (true)
             {
                 EndModes();
@@ -48,10 +48,10 @@ namespace Iot.Device.WinbondFlash
 
                 if (isBusy || ReadIsBusyInQpi())
                 {
-                    lastLife = now;
-                    RequirePatience(now - start);
+                    lastResponse = now;
+                    ThrowIfTimedOut(now - start);
                 }
-                else if (now - lastLife > Silence)
+                else if (now - lastResponse > AbsentAfter)
                 {
                     throw new FlashNotFoundException(id, _link.DeviceBus is { IsSelectActiveHigh: true });
                 }
@@ -61,7 +61,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Finishes whatever the die was doing, and learns its registers and modes.</summary>
-        public void Adopt(Die die)
+        public void InitializeDie(Die die)
         {
             Part part = die.Part;
             if (part.DieCount > 1)
@@ -77,12 +77,12 @@ namespace Iot.Device.WinbondFlash
             }
 
             die.Latch.Disable();
-            die.Latch.ForgetProof();
-            die.Status.Learn();
-            die.Addressing.Learn(die.Status.Word);
+            die.Latch.ForgetCheck();
+            die.Status.Load();
+            die.Addressing.Load(die.Status.Word);
             if (part.DieCount > 1)
             {
-                die.LearnMark();
+                die.LoadUniqueId();
             }
 
             if (part.Has(Traits.MayWrap))
@@ -106,10 +106,10 @@ namespace Iot.Device.WinbondFlash
             if (_link.Lanes == 4)
             {
                 // Outside QPI these are two clocks each, less than an opcode.
-                _link.SpeakQpi();
+                _link.UseQpiFrames();
                 _power.Wake();
                 _link.Send(Opcode.ExitQpi);
-                _link.SpeakSpi();
+                _link.UseSpiFrames();
             }
 
             _power.Wake();
@@ -118,7 +118,7 @@ namespace Iot.Device.WinbondFlash
         private void SendOnes(int clocks) => _link.SendOnes(((clocks * _link.Lanes) + 7) / 8, _link.Lanes);
 
         /// <summary>
-        /// Undriven lines read as busy too, but the same for any register. Outside QPI the other one is the third,
+        /// Undriven lines read as busy too, so a second register must read differently. Outside QPI that is register 3,
         /// because 35h sends a Macronix chip whose DO is loose into its own QPI mode.
         /// </summary>
         private bool ReadIsBusy()
@@ -140,9 +140,9 @@ namespace Iot.Device.WinbondFlash
                 return false;
             }
 
-            _link.SpeakQpi();
+            _link.UseQpiFrames();
             bool isBusy = ReadIsBusy();
-            _link.SpeakSpi();
+            _link.UseSpiFrames();
             return isBusy;
         }
 
@@ -152,14 +152,14 @@ namespace Iot.Device.WinbondFlash
             while (ReadIsBusy())
             {
                 long waited = _link.Clock.Microseconds - start;
-                RequirePatience(waited);
+                ThrowIfTimedOut(waited);
                 Pause(waited);
             }
         }
 
-        private void RequirePatience(long waited)
+        private void ThrowIfTimedOut(long waited)
         {
-            if (waited > _patience)
+            if (waited > _timeout)
             {
                 throw Operation.StillBusy(where: "", waited);
             }
@@ -168,7 +168,7 @@ namespace Iot.Device.WinbondFlash
         private void Pause(long waited)
         {
             long pause = LeastPause + (waited / 32);
-            _link.Doze(pause < LongestPause ? (int)pause : LongestPause);
+            _link.SleepAbout(pause < LongestPause ? (int)pause : LongestPause);
         }
     }
 }

@@ -28,8 +28,8 @@ namespace Iot.Device.WinbondFlash
 
         public bool RangeTouches(int start, int end) => start < ProtectedEnd && end > ProtectedStart;
 
-        /// <summary>Reads the registers of a die that is being taken over.</summary>
-        public void Learn() => Take(Read());
+        /// <summary>Reads the registers of a die that is being initialized.</summary>
+        public void Load() => Update(Read());
 
         /// <summary>Reads the registers again, and makes sure that they are this die's.</summary>
         public void Refresh()
@@ -42,14 +42,14 @@ namespace Iot.Device.WinbondFlash
 
             if (!_die.IsWorking)
             {
-                _die.ConfirmSelected();
+                _die.CheckSelected();
             }
 
-            Take(word);
+            Update(word);
         }
 
-        /// <summary>A chip that a reset has robbed of a volatile QE ignores quad reads.</summary>
-        public void ConfirmQuad()
+        /// <summary>Throws if a reset has cleared a volatile QE, as the chip then ignores quad reads.</summary>
+        public void CheckQuadEnabled()
         {
             if (!CanUseQuad || !IsSet(Bits.QE))
             {
@@ -74,7 +74,9 @@ namespace Iot.Device.WinbondFlash
 
         private int ReadRegister2() => _die.Link.Read(Opcode.ReadStatus2) << 8;
 
-        /// <summary>The smallest chips of these makers have none, and their floating line is no CMP=1.</summary>
+        /// <summary>
+        /// The smallest chips of these makers have no register 2. FFh is therefore taken for 0, and not for CMP=1.
+        /// </summary>
         private int ReadGuessedRegister2()
         {
             int status = _die.Part.Scheme == ProtectionScheme.LikeW25Q ? ReadRegister2() : 0;
@@ -102,7 +104,7 @@ namespace Iot.Device.WinbondFlash
             return status1 | status2 | status3;
         }
 
-        private void Take(int word)
+        private void Update(int word)
         {
             Word = word;
             if (_die.Part.Has(FlashFeatures.RangeProtection))

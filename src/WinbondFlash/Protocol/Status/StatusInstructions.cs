@@ -18,7 +18,7 @@ namespace Iot.Device.WinbondFlash
             EnableVolatileWrite(die);
             if (die.Index != 0)
             {
-                // After a reset 50h went to die 0, and this die drops the write.
+                // Select the die again: after a reset 50h went to die 0, and this die then drops the write.
                 die.Link.SelectDieAnew(die.Index);
             }
 
@@ -33,11 +33,12 @@ namespace Iot.Device.WinbondFlash
                 EnableVolatileWrite(die);
                 Send(die, registers, status);
             }
-            catch (ChipResetException sign)
+            catch (ChipResetException reset)
             {
-                // Die 0 may have taken the write. One more reset undoes that, and the chip has nothing left to lose.
+                // Die 0 may have taken the write. Another reset undoes that, and is safe: the first has cleared all
+                // volatile state.
                 ChipReset.SendSequence(die.Link);
-                throw Failures.Again(sign);
+                throw Failures.Again(reset);
             }
         }
 

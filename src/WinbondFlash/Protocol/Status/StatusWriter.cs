@@ -26,7 +26,7 @@ namespace Iot.Device.WinbondFlash
 
         private bool PinMayLock => _status.IsSet(Bits.SRP0) && !_status.IsSet(Bits.QE);
 
-        private bool IsLasting => _persistence == Persistence.NonVolatile;
+        private bool IsNonVolatile => _persistence == Persistence.NonVolatile;
 
         public static void RequireUnlocked(Die die)
         {
@@ -79,7 +79,7 @@ namespace Iot.Device.WinbondFlash
         {
             _part.Require(FlashFeatures.RangeProtection, "status write");
             Check.Between((int)_persistence, 0, (int)Persistence.Volatile, "persistence");
-            if (!IsLasting)
+            if (!IsNonVolatile)
             {
                 _part.Require(FlashFeatures.VolatileStatus, "volatile status write");
             }
@@ -88,8 +88,8 @@ namespace Iot.Device.WinbondFlash
             int registers = Bits.RegistersOf(named);
             int changing = Differing(wanted) & registers;
 
-            // What is stored under a volatile copy cannot be read, so it is written whatever that shows.
-            int due = IsLasting ? changing | (_status.Shadowed & registers) : changing;
+            // A register with a changed volatile copy is always written, as its stored value cannot be read.
+            int due = IsNonVolatile ? changing | (_status.Shadowed & registers) : changing;
             if (due == 0)
             {
                 return;
@@ -103,7 +103,7 @@ namespace Iot.Device.WinbondFlash
             }
 
             RefuseToStoreVolatileChange(due, allowed: (wanted & Bits.Permanent) != 0 ? 0 : registers);
-            if (IsLasting)
+            if (IsNonVolatile)
             {
                 StoreAndCheck(due, wanted, canBeReadBack: changing != 0);
             }
@@ -135,7 +135,7 @@ namespace Iot.Device.WinbondFlash
         private void RefuseToStoreVolatileChange(int due, int allowed)
         {
             int stored = due == Bits.Register3 || _part.Has(Traits.SeparateStatusWrites) ? due : Bits.Registers1And2;
-            if (IsLasting && (_status.Shadowed & stored & ~allowed) != 0)
+            if (IsNonVolatile && (_status.Shadowed & stored & ~allowed) != 0)
             {
                 throw new InvalidOperationException("This would store a volatile change too. Store that first.");
             }
@@ -184,7 +184,7 @@ namespace Iot.Device.WinbondFlash
 
         private FlashException NotTaken(bool pinMayLock)
         {
-            _die.ProveNotReset();
+            _die.ThrowIfReset();
             return pinMayLock
                 ? new FlashProtectedException("SRP0 and a low /WP lock the status registers. Raise /WP.")
                 : new FlashException("The status write did not take. The bit may be fixed; else check the wiring.");
@@ -198,12 +198,13 @@ namespace Iot.Device.WinbondFlash
             if (_part.Has(Traits.SeparateStatusWrites))
             {
                 // RV parts have a JV's ID and drop the second byte of 01h. Under a volatile copy that would not show.
-                int left = Differing(wanted) | (IsLasting ? _status.Shadowed : 0);
+                int left = Differing(wanted) | (IsNonVolatile ? _status.Shadowed : 0);
                 seenBusy |= due == Bits.Registers1And2 && SendIfLeft(Bits.Register2, left, wanted);
             }
             else if (first == Bits.Registers1And2 && _part.Has(Traits.MayNeedSeparateStatusWrites))
             {
-                // Two bytes come last too: if an older chip only missed the first try, one byte has cleared its QE.
+                // The two-byte write is repeated last: if an older chip only missed the first try, the one-byte write
+                // has cleared its QE.
                 seenBusy |= SendIfLeft(Bits.Register1, Differing(wanted), wanted);
                 seenBusy |= SendIfLeft(Bits.Register2, Differing(wanted), wanted);
                 seenBusy |= SendIfLeft(first, Differing(wanted), wanted);
@@ -219,7 +220,7 @@ namespace Iot.Device.WinbondFlash
         private bool Send(int registers, int wanted)
         {
             bool seenBusy = false;
-            if (IsLasting)
+            if (IsNonVolatile)
             {
                 seenBusy = StatusInstructions.Write(_die, registers, wanted);
             }
@@ -229,7 +230,7 @@ namespace Iot.Device.WinbondFlash
             }
 
             _status.Refresh();
-            if (!IsLasting && _die.Index != 0 && (Differing(wanted) & registers) != 0)
+            if (!IsNonVolatile && _die.Index != 0 && (Differing(wanted) & registers) != 0)
             {
                 StatusInstructions.WriteVolatileAtOnce(_die, registers, wanted);
                 _status.Refresh();

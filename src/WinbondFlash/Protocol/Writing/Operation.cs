@@ -37,8 +37,8 @@ namespace Iot.Device.WinbondFlash
         private long _ranBefore;
         private long _since;
 
-        // No reset came before this moment, as the operation was still to be seen after it.
-        private long _aliveAt;
+        // The last time at which the operation was seen running or suspended. No reset came before that.
+        private long _lastSeenAt;
 
         public Operation(Die die)
         {
@@ -49,17 +49,21 @@ namespace Iot.Device.WinbondFlash
 
         public Phase Phase { get; private set; }
 
-        /// <summary>The only sign that the chip took the instruction: WEL afterwards proves nothing either way.</summary>
+        /// <summary>
+        /// BUSY was seen, which is the only sign that the chip took the instruction. WEL afterwards shows nothing
+        /// either way.
+        /// </summary>
         public bool WasSeenBusy { get; private set; }
 
         /// <summary>WEL outlasted the instruction, as it does on most chips when that was dropped.</summary>
         public bool KeptWel { get; private set; }
 
         /// <summary>It has ended, and was neither dropped nor torn. If this is false, only reading back tells.</summary>
-        public bool IsProven { get; private set; }
+        public bool IsKnownComplete { get; private set; }
 
         /// <summary>
-        /// The clock has been seen to take a step below tPUW. One that ticks every 10 ms proves nothing.
+        /// The clock has been seen to take a step below tPUW. One that ticks every 10 ms cannot show that a gap was
+        /// shorter.
         /// </summary>
         public bool IsClockFine { get; private set; }
 
@@ -85,7 +89,7 @@ namespace Iot.Device.WinbondFlash
             operation.Wait();
             if (!operation.WasSeenBusy)
             {
-                die.ProveNotReset();
+                die.ThrowIfReset();
             }
 
             return operation.WasSeenBusy;
@@ -95,7 +99,9 @@ namespace Iot.Device.WinbondFlash
 
         public void Close() => Enter(Phase.Idle);
 
-        /// <summary>The chip may have been reset, which tears an operation that is not yet known to be good.</summary>
+        /// <summary>
+        /// The chip may have been reset, which tears an operation that is not yet known to be complete.
+        /// </summary>
         public void NoteReset()
         {
             if (Phase != Phase.Idle)
@@ -113,8 +119,8 @@ namespace Iot.Device.WinbondFlash
             _address = address;
             _polls = 0;
             _ranBefore = 0;
-            _since = _aliveAt = _link.Clock.Microseconds;
-            WasSeenBusy = IsProven = false;
+            _since = _lastSeenAt = _link.Clock.Microseconds;
+            WasSeenBusy = IsKnownComplete = false;
             Phase = Phase.Running;
             PollAt(_since);
         }
@@ -127,7 +133,7 @@ namespace Iot.Device.WinbondFlash
         {
             if (Phase == Phase.Running)
             {
-                LetRunAWhile();
+                WaitLeastRun();
                 Poll();
             }
 
@@ -145,7 +151,7 @@ namespace Iot.Device.WinbondFlash
         {
             while (Phase == Phase.Running)
             {
-                _link.Doze(Delay);
+                _link.SleepAbout(Delay);
                 Poll();
             }
         }
@@ -160,7 +166,7 @@ namespace Iot.Device.WinbondFlash
 
             if (_die.Part.Has(Traits.SuspendBit))
             {
-                _aliveAt = now;
+                _lastSeenAt = now;
             }
 
             // No datasheet says that the chip keeps the top address bit while it is suspended.
@@ -170,7 +176,7 @@ namespace Iot.Device.WinbondFlash
             _since = _link.Clock.Microseconds;
             if (isBusy)
             {
-                _aliveAt = now;
+                _lastSeenAt = now;
                 Phase = Phase.Running;
                 Delay = DelayAfter(_ranBefore);
             }
@@ -194,7 +200,9 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        /// <summary>The time is read before the status, so a host that was held up never blames the chip.</summary>
+        /// <summary>
+        /// Takes the time from before the status read, so that a pause of the host never counts towards a time-out.
+        /// </summary>
         private bool ReadIsBusy(long now)
         {
             int status = _link.Read(Opcode.ReadStatus1);
@@ -211,31 +219,32 @@ namespace Iot.Device.WinbondFlash
             }
 
             long ran = _ranBefore + now - _since;
-            RequireHope(status, ran);
+            ThrowIfAbsentOrTimedOut(status, ran);
             WasSeenBusy = true;
             NoteGapUntil(now);
-            _aliveAt = now;
+            _lastSeenAt = now;
             _polls++;
             Delay = DelayAfter(ran);
             return true;
         }
 
         /// <summary>
-        /// A reset ends BUSY too. It would show in a refused write enable, unless the host was away for tPUW.
+        /// Decides whether the operation is known to be complete. A reset ends BUSY too, but the chip then refuses
+        /// write enable for tPUW. So it is, if write enable works within tPUW of when it was last seen.
         /// </summary>
         private void End()
         {
             Enter(Phase.Ended);
             if (WasSeenBusy)
             {
-                _die.ProveNotReset();
+                _die.ThrowIfReset();
                 long now = _link.Clock.Microseconds;
                 NoteGapUntil(now);
-                IsProven = IsClockFine && now - _aliveAt < _tPuw;
+                IsKnownComplete = IsClockFine && now - _lastSeenAt < _tPuw;
             }
         }
 
-        private void NoteGapUntil(long now) => IsClockFine |= now > _aliveAt && now - _aliveAt < _tPuw;
+        private void NoteGapUntil(long now) => IsClockFine |= now > _lastSeenAt && now - _lastSeenAt < _tPuw;
 
         private void WaitUntilSuspended()
         {
@@ -263,7 +272,7 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        private void LetRunAWhile()
+        private void WaitLeastRun()
         {
             long ran = _link.Clock.Microseconds - _since;
             int least = _ranBefore > _time.Longest / 2 ? LeastRunWhenOverdue : LeastRun;
@@ -274,21 +283,21 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Throws if BUSY comes from undriven lines, or has lasted too long.</summary>
-        private void RequireHope(int status, long ran)
+        private void ThrowIfAbsentOrTimedOut(int status, long ran)
         {
-            // Undriven lines read the same for both registers, but 35h puts a Macronix into QPI. A chip that a reset
-            // took out of QPI drives none.
+            // Undriven lines read the same for register 2, which is asked only where it exists: 35h puts a Macronix
+            // into QPI. The lines are also undriven if a reset took the chip out of QPI.
             bool mayFloat = status == Link.AllOnes || (_link.InQpi && status >> 4 == (status & 0xF));
             if (mayFloat && _die.Part.Has(FlashFeatures.StatusRegister2) && _link.Read(Opcode.ReadStatus2) == status)
             {
-                throw _link.Silence(JedecIds.AllOnes);
+                throw _link.NoResponse(JedecIds.AllOnes);
             }
 
             long longest = _time.Longest;
             if (ran > longest + (longest / 2) + ClockStep)
             {
                 throw status == Link.AllOnes
-                    ? _link.Silence(JedecIds.AllOnes)
+                    ? _link.NoResponse(JedecIds.AllOnes)
                     : _link.Fault(StillBusy(" at " + Check.Hex(_address), ran));
             }
         }

@@ -3,7 +3,7 @@ namespace Iot.Device.WinbondFlash
     /// <summary>Where an <see cref="Operation"/> stands.</summary>
     internal enum Phase
     {
-        /// <summary>There is none, or the last is known to be good.</summary>
+        /// <summary>There is none, or the last is known to be complete.</summary>
         Idle,
 
         /// <summary>Its instruction has to be sent: for the first time, or again after a reset.</summary>

@@ -1,6 +1,6 @@
 namespace Iot.Device.WinbondFlash
 {
-    /// <summary>The way back from a suspend.</summary>
+    /// <summary>Resumes a suspended program or erase.</summary>
     internal static class Suspension
     {
         private const int MostTries = 3;

@@ -1,7 +1,7 @@
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>
-    /// Owns a die's write enable latch, WEL. A reset clears it, so whatever is confirmed after it was set either still
+    /// Owns a die's write enable latch, WEL. A reset clears it, so whatever is checked after it was set either still
     /// holds when the instruction comes, or the instruction is dropped.
     /// </summary>
     internal sealed class WriteLatch
@@ -15,7 +15,7 @@ namespace Iot.Device.WinbondFlash
         private readonly int _die;
 
         // WEL has been seen to rise in this call, so the die is idle and past tPUW.
-        private bool _isProven;
+        private bool _wasChecked;
 
         public WriteLatch(Link link, Power power, int die)
         {
@@ -55,30 +55,30 @@ namespace Iot.Device.WinbondFlash
                 return;
             }
 
-            if (_isProven && _die == 0)
+            if (_wasChecked && _die == 0)
             {
                 SendEnable();
             }
             else
             {
-                Prove();
+                EnableAndCheck();
             }
         }
 
-        /// <summary>Sets WEL, takes a refusal for a reset, and returns status register 1.</summary>
-        public int Prove()
+        /// <summary>Sets WEL and reads it back, and returns status register 1. A refusal is thrown as a reset.</summary>
+        public int EnableAndCheck()
         {
             SendEnable();
             if (_die != 0)
             {
-                // After a reset the write enable went to die 0, and this die shows none.
+                // Select the die again: after a reset the write enable went to die 0, and this die then shows no WEL.
                 _link.SelectDieAnew(_die);
             }
 
             int status = _link.Read(Opcode.ReadStatus1);
             if (!ShowsEnabled(status))
             {
-                // A chip that is truly busy does not give its ID.
+                // Rule out a missing chip first, unless this one is truly busy and so cannot give its ID.
                 if (status == Link.AllOnes || (status & Bits.BUSY) == 0)
                 {
                     _link.RequirePresent();
@@ -87,7 +87,7 @@ namespace Iot.Device.WinbondFlash
                 throw _link.Fault(new ChipResetException("refuses write enable") { RefusingDie = _die });
             }
 
-            _isProven = true;
+            _wasChecked = true;
             return status;
         }
 
@@ -109,7 +109,7 @@ namespace Iot.Device.WinbondFlash
         /// <summary>An instruction has used the latch up.</summary>
         public void NoteUsed() => IsSet = false;
 
-        public void ForgetProof() => _isProven = false;
+        public void ForgetCheck() => _wasChecked = false;
 
         private void SendEnable()
         {

@@ -1,28 +1,29 @@
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>
-    /// Shows a reset during an erase, however long the host was away. A reset sets every block lock, so a lock that is
-    /// still clear afterwards rules one out. While WPS is 0 the locks have no effect, and one is borrowed for this.
+    /// Detects a reset during an erase, however long the host does not poll. A reset sets every block lock, so a lock
+    /// that is still clear afterwards rules one out. While WPS is 0 the locks have no effect, and one is cleared for
+    /// this.
     /// </summary>
-    internal sealed class ResetWitness
+    internal sealed class ResetDetector
     {
         private readonly Die _die;
         private int _address;
         private bool _wasLocked;
 
-        public ResetWitness(Die die) => _die = die;
+        public ResetDetector(Die die) => _die = die;
 
-        public bool IsPosted { get; private set; }
+        public bool IsArmed { get; private set; }
 
         /// <summary>
-        /// Call before the erase of an admitted address. It is not posted on a chip without working locks.
+        /// Call before the erase of an unprotected address. On a chip without working locks it stays unarmed.
         /// </summary>
-        public void Post(int address)
+        public void Arm(int address)
         {
             // When an erase is sent again, the lock may still be clear from its first try.
             _wasLocked &= address == _address;
             _address = address;
-            IsPosted = false;
+            IsArmed = false;
             if (!_die.Part.Has(FlashFeatures.BlockLocks))
             {
                 return;
@@ -47,15 +48,15 @@ namespace Iot.Device.WinbondFlash
                 BlockLocks.Send(_die, address, locked: false);
             }
 
-            IsPosted = !ReadIsLocked();
+            IsArmed = !ReadIsLocked();
         }
 
         /// <summary>
         /// Call after the erase. Throws if the chip was reset, and otherwise leaves the lock as it was found.
         /// </summary>
-        public void Hear()
+        public void ThrowIfReset()
         {
-            IsPosted = false;
+            IsArmed = false;
             if (ReadIsLocked())
             {
                 throw _die.Link.SuspectReset("resets in mid-erase");

@@ -1,12 +1,12 @@
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>Reads from the chip, and leaves out all that changes it or expects it changed.</summary>
-    internal sealed class DryWorker : IWorker
+    internal sealed class DryRunWorker : IWorker
     {
         private readonly IWorker _real;
         private readonly Part _part;
 
-        public DryWorker(IWorker real, Part part)
+        public DryRunWorker(IWorker real, Part part)
         {
             _real = real;
             _part = part;
@@ -30,7 +30,7 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        public bool ProveRecentPages() => true;
+        public bool AreRecentPagesComplete() => true;
 
         public void NoteEqual(int count)
         {

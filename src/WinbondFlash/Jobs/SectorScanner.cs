@@ -1,19 +1,20 @@
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>Compares a write's data with the chip, block by block.</summary>
-    internal sealed class Surveyor
+    internal sealed class SectorScanner
     {
         // New data nearly always needs a bit to rise within its first bytes, and then the rest need not be read.
-        private const int Glance = 32;
+        private const int FirstRead = 32;
 
         private readonly IWorker _worker;
         private readonly DataSource _data;
         private readonly byte[] _buffer;
 
         /// <summary>
-        /// With a buffer of a whole block, each block is read at once. Otherwise each sector gets a glance first.
+        /// With a buffer of a whole block, each block is read at once. Otherwise each sector's first bytes are read
+        /// first.
         /// </summary>
-        public Surveyor(IWorker worker, DataSource data, byte[] buffer)
+        public SectorScanner(IWorker worker, DataSource data, byte[] buffer)
         {
             _worker = worker;
             _data = data;
@@ -25,7 +26,7 @@ namespace Iot.Device.WinbondFlash
         /// <summary>
         /// Notes each sector of a block, for a write from <paramref name="start"/> to <paramref name="end"/>.
         /// </summary>
-        public void SurveyBlock(Survey survey, int block, int start, int end)
+        public void ScanBlock(SectorStates states, int block, int start, int end)
         {
             start = Numbers.Max(start, block);
             end = Numbers.Min(end, block + Part.BlockSize);
@@ -40,15 +41,15 @@ namespace Iot.Device.WinbondFlash
                 int count = Numbers.Min(sector + Part.SectorSize, end) - from;
                 if (count <= 0)
                 {
-                    survey.NoteOutside(sector);
+                    states.NoteOutside(sector);
                 }
                 else if (ReadsWholeBlocks)
                 {
-                    Judge(survey, from, count, inBuffer: from - start);
+                    Classify(states, from, count, inBuffer: from - start);
                 }
                 else
                 {
-                    GlanceAndJudge(survey, from, count);
+                    ReadAndClassify(states, from, count);
                 }
             }
         }
@@ -61,7 +62,7 @@ namespace Iot.Device.WinbondFlash
             for (int page = start; page < end; page = Numbers.EndOfUnit(page, Part.PageSize))
             {
                 int length = Numbers.Min(Numbers.EndOfUnit(page, Part.PageSize), end) - page;
-                pages |= Comparison.IsBlank(data, offset + page - start, length) ? 0 : Survey.PageBit(page);
+                pages |= Comparison.IsBlank(data, offset + page - start, length) ? 0 : SectorStates.PageBit(page);
             }
 
             return pages;
@@ -78,38 +79,38 @@ namespace Iot.Device.WinbondFlash
             return count;
         }
 
-        private void GlanceAndJudge(Survey survey, int start, int count)
+        private void ReadAndClassify(SectorStates states, int start, int count)
         {
-            int glance = Numbers.Min(Glance, count);
-            _worker.Read(start, _buffer, 0, glance);
-            if (CanProgram(start, glance, inBuffer: 0, out _))
+            int first = Numbers.Min(FirstRead, count);
+            _worker.Read(start, _buffer, 0, first);
+            if (CanProgram(start, first, inBuffer: 0, out _))
             {
-                _worker.Read(start + glance, _buffer, glance, count - glance);
-                Judge(survey, start, count, inBuffer: 0);
+                _worker.Read(start + first, _buffer, first, count - first);
+                Classify(states, start, count, inBuffer: 0);
             }
             else
             {
-                survey.NoteNeedsErase(start);
+                states.NoteNeedsErase(start);
             }
         }
 
-        private void Judge(Survey survey, int start, int count, int inBuffer)
+        private void Classify(SectorStates states, int start, int count, int inBuffer)
         {
             if (CanProgram(start, count, inBuffer, out int differing))
             {
                 // The pages around the range are not read, so they count as full.
                 int around = (Part.SectorSize - count + Part.PageSize - 1) / Part.PageSize;
                 int right = around + CountOf(UsedPages(start, start + count) & ~differing);
-                survey.NoteProgrammable(start, differing, right);
+                states.NoteProgrammable(start, differing, right);
                 if (_buffer[inBuffer + count - 1] is 0 or byte.MaxValue)
                 {
-                    // A contact that is lost in mid-read ends it so.
-                    survey.NoteDoubtful(start);
+                    // A read ends in 00h or FFh too if a contact is lost halfway, so the sector will be verified.
+                    states.NoteDoubtful(start);
                 }
             }
             else
             {
-                survey.NoteNeedsErase(start);
+                states.NoteNeedsErase(start);
             }
         }
 
@@ -131,7 +132,7 @@ namespace Iot.Device.WinbondFlash
 
                 if (changes != 0)
                 {
-                    differingPages |= Survey.PageBit(start + i);
+                    differingPages |= SectorStates.PageBit(start + i);
                 }
             }
 

@@ -3,7 +3,7 @@ namespace Iot.Device.WinbondFlash
     /// <summary>
     /// The bytes before and after a write's range that an erase takes with it, from saving to putting back.
     /// </summary>
-    internal sealed class Neighbours : DataSource
+    internal sealed class SurroundingBytes : DataSource
     {
         private readonly IWorker _worker;
         private readonly byte[] _buffer;
@@ -18,7 +18,7 @@ namespace Iot.Device.WinbondFlash
         private int _position;
         private bool _hasRetried;
 
-        public Neighbours(IWorker worker, byte[] buffer, FlashRange erased, FlashRange written)
+        public SurroundingBytes(IWorker worker, byte[] buffer, FlashRange erased, FlashRange written)
         {
             _worker = worker;
             _buffer = buffer;
@@ -73,8 +73,8 @@ namespace Iot.Device.WinbondFlash
 
         private void VerifyOrStartOver()
         {
-            bool areProven = _worker.ProveRecentPages();
-            if (!areProven)
+            bool areComplete = _worker.AreRecentPagesComplete();
+            if (!areComplete)
             {
                 _position = _start;
                 return;

@@ -1,20 +1,20 @@
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>
-    /// A reset brings back the protection that the caller had lifted for the time being. A job that was admitted then
-    /// has it lifted again, or it could not finish what it has begun, nor put back the bytes around its range.
+    /// A reset brings back protection that the caller had lifted with a volatile write or an unlock. This lifts it
+    /// again for a running job, which could otherwise neither finish nor restore the bytes around its range.
     /// </summary>
-    internal static class Readmission
+    internal static class ProtectionAfterReset
     {
-        public static void Run(Die die, int admittedStatus, int start, int end)
+        public static void LiftAgain(Die die, int statusAtStart, int start, int end)
         {
             die.Status.Refresh();
             if (die.Part.Has(FlashFeatures.VolatileStatus | FlashFeatures.RangeProtection))
             {
                 // Each is skipped unless it differs.
                 var writer = new StatusWriter(die, Persistence.Volatile);
-                writer.Write(ProtectionTable.SettingBits, admittedStatus);
-                writer.Write(Bits.WPS, admittedStatus);
+                writer.Write(ProtectionTable.SettingBits, statusAtStart);
+                writer.Write(Bits.WPS, statusAtStart);
             }
 
             if (die.Status.IsSet(Bits.WPS) && BlockLocks.FindLocked(die, start, end) < end)

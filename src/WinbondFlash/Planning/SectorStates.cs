@@ -2,9 +2,9 @@ namespace Iot.Device.WinbondFlash
 {
     /// <summary>
     /// What a write has found in each of a run of sectors, by chip address. It keeps one number for each, as an array
-    /// of objects would fill an MCU's heap. An address wraps around, so a short survey can move along the chip.
+    /// of objects would fill an MCU's heap. An address wraps around, so a short table can move along the chip.
     /// </summary>
-    internal sealed class Survey
+    internal sealed class SectorStates
     {
         // Bits 0 to 15 mark the pages that differ. Above the three flags is the count of right pages.
         private const int PageBits = 0xFFFF;
@@ -15,7 +15,7 @@ namespace Iot.Device.WinbondFlash
 
         private readonly int[] _sectors;
 
-        public Survey(int bytes) => _sectors = new int[bytes / Part.SectorSize];
+        public SectorStates(int bytes) => _sectors = new int[bytes / Part.SectorSize];
 
         /// <summary>The page's bit in a set of a sector's pages.</summary>
         public static int PageBit(int address) => 1 << (address % Part.SectorSize / Part.PageSize);

@@ -2,22 +2,22 @@ using System;
 
 namespace Iot.Device.WinbondFlash
 {
-    /// <summary>Finds the chip on a link, and takes it over in whatever state it is.</summary>
-    internal static class Opening
+    /// <summary>Finds the chip on a link, and initializes it from whatever state it is.</summary>
+    internal static class ChipOpener
     {
         private delegate bool Probe(Die die);
 
         /// <summary>Opens the chip as the expected part, or with null as the one that it says it is.</summary>
-        public static Chip Open(Link link, Part? expected, bool acceptsAnyId, long patience)
+        public static Chip Open(Link link, Part? expected, bool acceptsAnyId, long timeout)
         {
             var power = new Power(link);
-            var recovery = new Recovery(link, power, patience);
-            int id = recovery.Greet();
+            var recovery = new Recovery(link, power, timeout);
+            int id = recovery.WakeAndReadId();
             Detection.RefuseNand(link, id);
             Part part = expected ?? Detection.Identify(link, id);
             if (expected != null && (acceptsAnyId || id == expected.OtherJedecId))
             {
-                part = OtherMakers.PosingAs(expected, id);
+                part = OtherMakers.ForClone(expected, id);
             }
 
             Chip.RequireId(part, id);
@@ -28,35 +28,36 @@ namespace Iot.Device.WinbondFlash
 
             link.Expect(id);
             if (part.Has(Traits.MayHaveExtendedAddress)
-                && TryOut(new Chip(part, link, power), recovery, die => die.Addressing.ProbeExtendedAddress()))
+                && RunProbe(new Chip(part, link, power), recovery, die => die.Addressing.ProbeExtendedAddress()))
             {
                 part = new Part(part) { Features = part.Features | FlashFeatures.ExtendedAddress };
             }
 
-            // Block locks came with register 3, so they tell a register that holds 00h or FFh from none.
+            // A register 3 that holds 00h or FFh reads like none. Block locks came in the same generation, so they
+            // decide.
             if (part.Has(FlashFeatures.StatusRegister3) && !part.IsLarge && !Detection.ShowsRegister3(link)
-                && !TryOut(new Chip(part, link, power), recovery, BlockLocks.Probe))
+                && !RunProbe(new Chip(part, link, power), recovery, BlockLocks.Probe))
             {
                 part = WinbondRelatives.WithoutRegister3(part, isNamed: expected != null);
             }
 
             var chip = new Chip(part, link, power);
-            chip.Retry(() => chip.TakeOver(recovery));
+            chip.Retry(() => chip.Initialize(recovery));
             return chip;
         }
 
-        private static bool TryOut(Chip trial, Recovery recovery, Probe probe)
+        private static bool RunProbe(Chip trial, Recovery recovery, Probe probe)
         {
             Die die = trial.Dies[0];
             bool hasFeature = false;
             trial.Retry(() =>
             {
-                recovery.Adopt(die);
+                recovery.InitializeDie(die);
 
                 // A reset or a wrong bit in between looks like a missing feature, so one failure proves nothing.
                 hasFeature = probe(die);
                 hasFeature = hasFeature || probe(die);
-                die.ProveNotReset();
+                die.ThrowIfReset();
             });
             return hasFeature;
         }
