@@ -56,7 +56,7 @@ public class OpeningTests
         Contents[kind](memory);
         BlockStore blocks = BlockStore.Mount(kind == "volume" ? new FlashPartition(memory, 0, 32 * KiB) : memory);
         byte[] root = ReadBlock(blocks, 0);
-        root[4] = 2;
+        root[4] = 3;
         blocks.Write(0, root, 0, root.Length);
         Fails(StorageError.NewerVersion, () => Contents[kind](memory));
     }

@@ -33,26 +33,47 @@ internal static class SpecificationReader
         byte[] bitmaps = Root(store, kind);
         int buckets = (10 * store.BlockCount / store.BlockSize) + 1;
         var entries = new Dictionary<string, (int, byte[])>();
-        var heads = new BitArray(bitmaps[(bitmaps.Length / 2)..]);
-        foreach (int block in Enumerable.Range(0, store.BlockCount).Where(block => heads[block]))
+        var descriptors = new BitArray(bitmaps[(bitmaps.Length / 2)..]);
+        foreach (int block in Enumerable.Range(0, store.BlockCount).Where(block => descriptors[block]))
         {
-            byte[] head = ReadBlock(store, block);
-            int count = BitConverter.ToUInt16(head, 2);
-            string name = Encoding.UTF8.GetString(head, 8, head[0]);
+            byte[] descriptor = ReadBlock(store, block);
+            int form = descriptor[1] >> 5;
+            Assert.Contains(form, (int[])[0, 4, 5, 6]);
+            int count = form == 5 ? 0 : BitConverter.ToUInt16(descriptor, 2);
+            int nameAt = form == 6 ? 18 : 8;
+            int pointersAt = nameAt + descriptor[0];
+            string name = Encoding.UTF8.GetString(descriptor[nameAt..pointersAt]);
             int pointers = count <= 16 ? count : ((4 * count) + store.BlockSize - 1) / store.BlockSize;
-            int tail = 8 + head[0] + (2 * pointers);
-            byte[] list = count <= 16 ? head[(8 + head[0])..tail] : Follow(store, head[(8 + head[0])..tail]);
-            byte[] data = [.. Follow(store, list), .. head[tail..]];
-            Assert.Equal(BitConverter.ToInt32(head, 4), data.Length);
+            int tail = pointersAt + (2 * pointers);
+            byte[] list = count <= 16 ? descriptor[pointersAt..tail] : Follow(store, descriptor[pointersAt..tail]);
+            byte[] blocks = Follow(store, list);
+            byte[] data = [.. blocks, .. descriptor[tail..]];
+            Assert.True(form == 5 || BitConverter.ToInt32(descriptor, 4) == data.Length);
+            Assert.True(form != 6 || BitConverter.ToUInt32(descriptor, 8) == Checksum(blocks.Chunk(store.BlockSize)));
 
-            ushort tag = (ushort)Crc32.HashToUInt32(head.AsSpan(8, head[0]));
+            ushort tag = (ushort)Crc32.HashToUInt32(descriptor.AsSpan(nameAt..pointersAt));
             byte[] hint = [.. BitConverter.GetBytes(tag), .. BitConverter.GetBytes((ushort)block)];
             Assert.Contains(hint, ReadBlock(store, 2 + Bucket(name, buckets)).Chunk(4));
-            entries.Add(name, (head[1], data));
+            entries.Add(name, (descriptor[1] % 32, data));
         }
 
         return entries;
     }
+
+    private static uint Checksum(IEnumerable<byte[]> blocks) => (uint)blocks.Select((block, index) =>
+    {
+        const ulong M = 0x9E3779B97F4A7C15;
+        byte[] padded = [.. block, .. new byte[8 - (block.Length % 8)]];
+        ulong[] words = [.. padded.Chunk(8).Select(word => BitConverter.ToUInt64(word))];
+        ulong h = (((ulong)index << 32) + (ulong)block.Length) * M;
+        foreach (ulong word in words)
+        {
+            h = (h ^ word) * M;
+            h ^= h >> 32;
+        }
+
+        return (long)(h >> 32);
+    }).Sum();
 
     private static byte[] Follow(BlockStore store, byte[] pointers) =>
         [.. pointers.Chunk(2).SelectMany(pointer => ReadBlock(store, BitConverter.ToUInt16(pointer)))];
@@ -60,7 +81,8 @@ internal static class SpecificationReader
     private static byte[] Root(BlockStore store, char kind)
     {
         byte[] root = ReadBlock(store, 0);
-        Assert.Equal($"WBN{kind}\u0001", Encoding.ASCII.GetString(root, 0, 5));
+        Assert.Equal($"WBN{kind}", Encoding.ASCII.GetString(root, 0, 4));
+        Assert.InRange(root[4], 1, 2);
         Assert.Equal(root, ReadBlock(store, 1));
         return root[6..];
     }

@@ -12,10 +12,6 @@ namespace Iot.Device.WinbondFlash.Storage
         public const int RootBlocks = 2;
         public const int HeaderSize = 6;
 
-        /// <summary>What <see cref="Read"/> returns in place of a length.</summary>
-        public const int Absent = -1;
-        public const int Damaged = -2;
-
         private const int RootBlock = 0;
         private const int CopyBlock = 1;
 
@@ -25,7 +21,8 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int KindAt = 3;
         private const int VersionAt = 4;
         private const int SerialAt = 5;
-        private const int Version = 1;
+        private const int FirstVersion = 1;
+        private const int Version = 2;
 
         private readonly BlockStore _blocks;
         private readonly StoreLayout _layout;
@@ -34,8 +31,11 @@ namespace Iot.Device.WinbondFlash.Storage
         // Just formatted, so the first look for a root need not ask for every block.
         private bool _isKnownEmpty;
 
-        // The root as it was read, for as long as one of its two blocks does not hold it.
+        // The root, for as long as one of its two blocks does not hold it in this version.
         private byte[]? _unsettled;
+
+        // All that is left to settle is the version. Until a change, an older release can still open the store.
+        private bool _settlesAtFirstChange;
 
         private RootedStore(BlockStore blocks, StoreLayout layout, bool readOnly)
         {
@@ -92,25 +92,30 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        /// <summary>
-        /// Reads a block into a buffer of a block's size, and returns its length, <see cref="Absent"/> or
-        /// <see cref="Damaged"/>.
-        /// </summary>
-        public int Read(int block, byte[] buffer)
+        /// <summary>Reads a block into a buffer of a block's size. The length is 0 unless it is valid.</summary>
+        public ReadState Read(int block, byte[] buffer, out int length)
         {
-            int length;
+            ReadState state;
             HasFailed = true;
             try
             {
-                length = _blocks.TryRead(block, buffer, 0, out int count) ? count : Absent;
+                state = _blocks.TryRead(block, buffer, 0, out length) ? ReadState.Valid : ReadState.Blank;
             }
             catch (StorageException e) when (e.Error == StorageError.Damaged)
             {
-                length = Damaged;
+                state = ReadState.Damaged;
+                length = 0;
             }
 
             HasFailed = false;
-            return length;
+            return state;
+        }
+
+        /// <summary>Returns null if the block is absent or damaged.</summary>
+        public byte[]? TryRead(int block)
+        {
+            byte[] buffer = new byte[BlockSize];
+            return Read(block, buffer, out int length) == ReadState.Valid ? Bytes.Slice(buffer, 0, length) : null;
         }
 
         public void Write(int block, byte[] bytes) => Write(block, bytes, bytes.Length);
@@ -119,6 +124,13 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             HasFailed = true;
             _blocks.Write(block, bytes, 0, count);
+            HasFailed = false;
+        }
+
+        public void Delete(int block)
+        {
+            HasFailed = true;
+            _blocks.Delete(block);
             HasFailed = false;
         }
 
@@ -152,8 +164,8 @@ namespace Iot.Device.WinbondFlash.Storage
                 return null;
             }
 
-            byte[]? first = ReadCopy(RootBlock);
-            byte[]? second = ReadCopy(CopyBlock);
+            byte[]? first = TryRead(RootBlock);
+            byte[]? second = BlockCount > CopyBlock ? TryRead(CopyBlock) : null;
             byte[]? root = first ?? second;
             _unsettled = null;
             if (root == null)
@@ -164,8 +176,12 @@ namespace Iot.Device.WinbondFlash.Storage
 
             Identify(root);
             _serial = root[SerialAt];
-            if (first == null || second == null || second.Length != first.Length || second[SerialAt] != _serial)
+            bool areEqual = first != null && second != null && second.Length == first.Length
+                && second[VersionAt] == first[VersionAt] && second[SerialAt] == _serial;
+            _settlesAtFirstChange = areEqual;
+            if (!areEqual || root[VersionAt] != Version)
             {
+                root[VersionAt] = Version;
                 _unsettled = root;
             }
 
@@ -205,7 +221,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Settles at a mount, which must succeed also where nothing can be written.</summary>
         public void SettleIfPossible()
         {
-            if (_unsettled == null || IsReadOnly)
+            if (_unsettled == null || _settlesAtFirstChange || IsReadOnly)
             {
                 return;
             }
@@ -236,13 +252,6 @@ namespace Iot.Device.WinbondFlash.Storage
         private static StorageException Foreign(string what) =>
             new StorageException(StorageError.Foreign, "The region holds a " + what + ". Format gives it up.");
 
-        private byte[]? ReadCopy(int block)
-        {
-            byte[] buffer = new byte[BlockSize];
-            int length = block < BlockCount ? Read(block, buffer) : Absent;
-            return length < 0 ? null : Bytes.Slice(buffer, 0, length);
-        }
-
         private void Identify(byte[] root)
         {
             if (root.Length < HeaderSize || (BitConverter.ToInt32(root, 0) & MagicMask) != Magic)
@@ -255,7 +264,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 throw Foreign(StoreLayout.Describe((StoreKind)root[KindAt]));
             }
 
-            if (root[VersionAt] != Version)
+            if (root[VersionAt] is not (FirstVersion or Version))
             {
                 throw new StorageException(
                     StorageError.NewerVersion, "The region has a newer format. Update this library.");
@@ -275,10 +284,10 @@ namespace Iot.Device.WinbondFlash.Storage
             byte[] buffer = new byte[BlockSize];
             for (int block = 0; block < BlockCount; block++)
             {
-                int length = Read(block, buffer);
-                if (length != Absent)
+                ReadState state = Read(block, buffer, out _);
+                if (state != ReadState.Blank)
                 {
-                    throw length == Damaged ? DamagedRoot() : Foreign("BlockStore");
+                    throw state == ReadState.Damaged ? DamagedRoot() : Foreign("BlockStore");
                 }
             }
         }

@@ -36,6 +36,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public bool Contains(int block) => (block >> 3) < _bits.Length && (_bits[block >> 3] & (1 << (block & 7))) != 0;
 
+        public bool IsWithin(int first, int end) => Next(0) == Next(first) && Next(end) == None;
+
         public void Add(int block)
         {
             if (!Contains(block))

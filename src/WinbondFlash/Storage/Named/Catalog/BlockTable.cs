@@ -1,7 +1,7 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// The root of settings and files: which blocks are in use, and which of those are the heads of entries.
+    /// The root of settings and files: which blocks are in use, and which of those are the descriptors of entries.
     /// </summary>
     internal sealed class BlockTable
     {
@@ -13,22 +13,22 @@ namespace Iot.Device.WinbondFlash.Storage
         {
         }
 
-        private BlockTable(int blockCount, BlockSet used, BlockSet heads)
+        private BlockTable(int blockCount, BlockSet used, BlockSet descriptors)
         {
             _blockCount = blockCount;
             Used = used;
-            Heads = heads;
+            Descriptors = descriptors;
         }
 
         public BlockSet Used { get; }
 
-        public BlockSet Heads { get; }
+        public BlockSet Descriptors { get; }
 
         public static bool Fits(int blockSize, int blockCount) =>
             RootedStore.HeaderSize + (2 * BlockSet.SizeFor(blockCount)) <= blockSize;
 
-        /// <summary>Returns null if the bytes are no table of so many blocks.</summary>
-        public static BlockTable? Parse(byte[] bytes, int blockCount)
+        /// <summary>Returns null if the bytes are no table of the blocks from one number up to another.</summary>
+        public static BlockTable? Parse(byte[] bytes, int firstBlock, int blockCount)
         {
             int size = BlockSet.SizeFor(blockCount);
             if (bytes.Length != 2 * size)
@@ -38,18 +38,22 @@ namespace Iot.Device.WinbondFlash.Storage
 
             var table =
                 new BlockTable(blockCount, new BlockSet(blockCount, bytes, 0), new BlockSet(blockCount, bytes, size));
-            bool isWithin = table.Used.Next(blockCount) == BlockSet.None && table.Heads.Next(blockCount) == BlockSet.None;
-            return isWithin ? table : null;
+            return table.Used.IsWithin(firstBlock, blockCount) && table.Descriptors.IsWithin(firstBlock, blockCount)
+                ? table
+                : null;
         }
 
-        public BlockTable Copy() => new BlockTable(_blockCount, Used.Copy(), Heads.Copy());
+        /// <summary>Tells whether a block is in use for data or for a list.</summary>
+        public bool HoldsData(int block) => Used.Contains(block) && !Descriptors.Contains(block);
+
+        public BlockTable Copy() => new BlockTable(_blockCount, Used.Copy(), Descriptors.Copy());
 
         public byte[] ToBytes()
         {
             int size = BlockSet.SizeFor(_blockCount);
             byte[] bytes = new byte[2 * size];
             Used.CopyTo(bytes, 0);
-            Heads.CopyTo(bytes, size);
+            Descriptors.CopyTo(bytes, size);
             return bytes;
         }
     }

@@ -34,7 +34,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The block after the roots and the buckets.</summary>
         public int FirstEntryBlock => _index.End;
 
-        /// <summary>Counts the times that the root was read. What was begun in an earlier epoch cannot go on.</summary>
+        /// <summary>Counts the times that the root was read. What was begun before the last of them cannot go on.</summary>
         public int Epoch { get; private set; }
 
         public BlockTable Table
@@ -62,7 +62,7 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 Enter();
                 int blocks = Pool.FreeCount - BlockPool.Reserve - 1;
-                return blocks <= 0 ? 0 : (long)(blocks - Head.CountLists(blocks, BlockSize)) * BlockSize;
+                return blocks <= 0 ? 0 : (long)(blocks - Descriptor.CountLists(blocks, BlockSize)) * BlockSize;
             }
         }
 
@@ -82,11 +82,10 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public BlockSet NewSet() => new BlockSet(_blockCount);
 
-        public bool HoldsData(int block) =>
-            block >= _index.End && _table.Used.Contains(block) && !_table.Heads.Contains(block);
+        public EntryReader NewReader(Entry entry) => new EntryReader(Store, _table, entry);
 
         [MethodImpl(MethodImplOptions.Synchronized)]
-        public Entry? Find(byte[] name) => _index.Find(name, Table.Heads);
+        public Entry? Find(byte[] name) => _index.Find(name, Table.Descriptors);
 
         [MethodImpl(MethodImplOptions.Synchronized)]
         public CheckReport Check() => CatalogCheck.Run(this);
@@ -110,8 +109,8 @@ namespace Iot.Device.WinbondFlash.Storage
         public string[] GetNames(byte[] prefix)
         {
             var sorted = new ArrayList();
-            BlockSet heads = Table.Heads;
-            for (int block = heads.Next(0); block != BlockSet.None; block = heads.Next(block + 1))
+            BlockSet descriptors = Table.Descriptors;
+            for (int block = descriptors.Next(0); block != BlockSet.None; block = descriptors.Next(block + 1))
             {
                 byte[] name = Entry.Read(Store, block).Name;
                 if (Bytes.StartsWith(name, prefix))
@@ -144,7 +143,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             try
             {
-                new EntryReader(this, entry).AddBlocksTo(blocks);
+                NewReader(entry).AddBlocksTo(blocks);
                 return true;
             }
             catch (StorageException e) when (e.Error == StorageError.Damaged)
@@ -156,9 +155,9 @@ namespace Iot.Device.WinbondFlash.Storage
         public void Commit(Change change)
         {
             change.RequireCurrent();
-            if (change.IsOneHead)
+            if (change.IsOneDescriptor)
             {
-                Rewrite((Entry)change.Removed[0]!, (Head)change.Added[0]!);
+                Rewrite((Entry)change.Removed[0]!, (Descriptor)change.Added[0]!);
             }
             else if (change.Added.Count + change.Removed.Count > 0)
             {
@@ -199,7 +198,7 @@ namespace Iot.Device.WinbondFlash.Storage
             Epoch++;
             _pool = null;
             byte[]? root = Store.ReadRoot();
-            BlockTable? table = root == null ? new BlockTable(_blockCount) : BlockTable.Parse(root, _blockCount);
+            BlockTable? table = root == null ? new BlockTable(_blockCount) : BlockTable.Parse(root, _index.End, _blockCount);
             if (table == null || BlockSize < StoreLayout.LeastBlockSize(Store.Kind) || _index.End >= _blockCount)
             {
                 throw Store.DamagedRoot();
@@ -215,19 +214,19 @@ namespace Iot.Device.WinbondFlash.Storage
             _isStale = false;
         }
 
-        private void Rewrite(Entry entry, Head head)
+        private void Rewrite(Entry entry, Descriptor descriptor)
         {
-            _index.Mend(entry.Name, _table.Heads);
-            head.WriteTo(Store, entry.Block);
+            _index.Mend(entry.Name, _table.Descriptors);
+            descriptor.WriteTo(Store, entry.Block);
         }
 
-        /// <summary>The table after a change whose new heads go to <paramref name="places"/>.</summary>
+        /// <summary>The table after a change whose new descriptors go to <paramref name="places"/>.</summary>
         private BlockTable Plan(Change change, int[] places)
         {
             BlockTable next = _table.Copy();
             foreach (Entry entry in change.Removed)
             {
-                next.Heads.Remove(entry.Block);
+                next.Descriptors.Remove(entry.Block);
                 next.Used.Remove(entry.Block);
             }
 
@@ -248,7 +247,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             foreach (int place in places)
             {
-                next.Heads.Add(place);
+                next.Descriptors.Add(place);
             }
 
             return next;
@@ -261,13 +260,13 @@ namespace Iot.Device.WinbondFlash.Storage
         private void FreeUnowned(BlockTable next, Entry? extended)
         {
             BlockSet owned = NewSet();
-            BlockSet heads = next.Heads.Copy();
+            BlockSet descriptors = next.Descriptors.Copy();
             if (extended != null)
             {
-                heads.Add(extended.Block);
+                descriptors.Add(extended.Block);
             }
 
-            for (int block = heads.Next(0); block != BlockSet.None; block = heads.Next(block + 1))
+            for (int block = descriptors.Next(0); block != BlockSet.None; block = descriptors.Next(block + 1))
             {
                 if (!TryAddBlocks(Entry.Read(Store, block), owned))
                 {
@@ -285,19 +284,19 @@ namespace Iot.Device.WinbondFlash.Storage
             _isStale = true;
             for (int index = 0; index < places.Length; index++)
             {
-                ((Head)change.Added[index]!).WriteTo(Store, places[index]);
+                ((Descriptor)change.Added[index]!).WriteTo(Store, places[index]);
             }
 
             // Up to the switch, the index must serve both tables.
-            BlockSet eitherHeads = _table.Heads.Copy();
+            BlockSet either = _table.Descriptors.Copy();
             foreach (int place in places)
             {
-                eitherHeads.Add(place);
+                either.Add(place);
             }
 
             for (int index = 0; index < places.Length; index++)
             {
-                _index.Add(((Head)change.Added[index]!).GetName(), places[index], eitherHeads);
+                _index.Add(((Descriptor)change.Added[index]!).GetName(), places[index], either);
             }
 
             Store.WriteRoot(next.ToBytes());
@@ -305,7 +304,10 @@ namespace Iot.Device.WinbondFlash.Storage
             Pool.Adopt(next.Used);
             foreach (Entry entry in change.Removed)
             {
-                _index.Tidy(entry.Name, next.Heads);
+                _index.Tidy(entry.Name, next.Descriptors);
+
+                // A repair that has lost the root and the buckets takes every descriptor that it finds.
+                Store.Delete(entry.Block);
             }
 
             _isStale = false;

@@ -9,11 +9,11 @@ namespace Iot.Device.WinbondFlash.Storage
             BlockTable table = catalog.Table;
             BlockSet owned = catalog.NewSet();
             byte[] chunk = new byte[catalog.BlockSize];
-            for (int block = table.Heads.Next(0); block != BlockSet.None; block = table.Heads.Next(block + 1))
+            for (int block = table.Descriptors.Next(0); block != BlockSet.None; block = table.Descriptors.Next(block + 1))
             {
                 try
                 {
-                    CheckEntry(catalog, Entry.Read(catalog.Store, block), owned, chunk);
+                    CheckEntry(catalog, Entry.Read(catalog.Store, block), owned);
                     report.CountIntact();
                 }
                 catch (StorageException e) when (e.Error == StorageError.Damaged)
@@ -29,7 +29,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             for (int block = 0; block < catalog.FirstEntryBlock; block++)
             {
-                if (catalog.Store.Read(block, chunk) == RootedStore.Damaged)
+                if (catalog.Store.Read(block, chunk, out _) == ReadState.Damaged)
                 {
                     report.Add("Block " + block + " of the index is damaged. Nothing is lost, and it mends itself in use.");
                 }
@@ -38,15 +38,11 @@ namespace Iot.Device.WinbondFlash.Storage
             return report;
         }
 
-        private static void CheckEntry(Catalog catalog, Entry entry, BlockSet owned, byte[] chunk)
+        private static void CheckEntry(Catalog catalog, Entry entry, BlockSet owned)
         {
-            var reader = new EntryReader(catalog, entry);
+            EntryReader reader = catalog.NewReader(entry);
             reader.AddBlocksTo(owned);
-            for (int index = 0; index < entry.Head.DataBlocks; index++)
-            {
-                reader.ReadChunk(index, chunk);
-            }
-
+            reader.Verify();
             Entry? found = catalog.Find(entry.Name);
             if (found == null || found.Block != entry.Block)
             {

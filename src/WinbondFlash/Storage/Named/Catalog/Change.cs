@@ -11,24 +11,23 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </summary>
     internal sealed class Change : IDisposable
     {
+        private readonly Catalog _catalog;
         private readonly int _epoch;
 
         public Change(Catalog catalog)
         {
             catalog.EnterToChange();
-            Catalog = catalog;
+            _catalog = catalog;
             _epoch = catalog.Epoch;
         }
 
-        public Catalog Catalog { get; }
-
-        /// <summary>Each <see cref="Head"/> that is to count.</summary>
+        /// <summary>Each <see cref="Descriptor"/> that is to count.</summary>
         public ArrayList Added { get; } = new ArrayList();
 
         /// <summary>Each <see cref="Entry"/> that is to count no more.</summary>
         public ArrayList Removed { get; } = new ArrayList();
 
-        /// <summary>The removed entry whose blocks an added head takes over, if any.</summary>
+        /// <summary>The removed entry whose blocks an added descriptor takes over, if any.</summary>
         public Entry? Extended { get; private set; }
 
         /// <summary>The unused blocks that have been written, if any.</summary>
@@ -40,15 +39,15 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>A removed entry is too damaged to tell which blocks it owns.</summary>
         public bool HasLostBlocks { get; private set; }
 
-        /// <summary>Tells whether all that changes is one head, which can then be the switch itself.</summary>
-        public bool IsOneHead =>
+        /// <summary>Tells whether all that changes is one descriptor, which can then be the switch itself.</summary>
+        public bool IsOneDescriptor =>
             Added.Count == 1 && Removed.Count == 1 && Taken == null && Freed == null && !HasLostBlocks
-            && Bytes.AreEqual(((Head)Added[0]!).GetName(), ((Entry)Removed[0]!).Name);
+            && Bytes.AreEqual(((Descriptor)Added[0]!).GetName(), ((Entry)Removed[0]!).Name);
 
         /// <summary>Adds an entry with this data, in place of <paramref name="old"/> if there is one.</summary>
         public void Put(byte[] name, int type, byte[] data, int offset, int count, Entry? old)
         {
-            var writer = new EntryWriter(this);
+            var writer = new EntryWriter(this, _catalog.BlockSize);
             writer.Write(data, offset, count);
             Added.Add(writer.Finish(name, type));
             Remove(old);
@@ -57,16 +56,16 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Gives an entry this name and more data. Its full blocks stay where they are.</summary>
         public void Extend(Entry entry, byte[] name, byte[] data, int offset, int count)
         {
-            Head? head = entry.Head.Extend(name, data, offset, count);
-            if (head == null)
+            Descriptor? descriptor = entry.Descriptor.Extend(name, data, offset, count);
+            if (descriptor == null)
             {
-                var writer = new EntryWriter(this);
-                writer.Continue(entry);
+                var writer = new EntryWriter(this, _catalog.BlockSize);
+                writer.Continue(entry.Descriptor, _catalog.NewReader(entry));
                 writer.Write(data, offset, count);
-                head = writer.Finish(name, entry.Head.Type);
+                descriptor = writer.Finish(name, entry.Descriptor.Type);
             }
 
-            Added.Add(head);
+            Added.Add(descriptor);
             Removed.Add(entry);
             Extended = entry;
         }
@@ -80,23 +79,23 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             Removed.Add(entry);
-            if (entry.IsDamaged || entry.Head.DataBlocks > 0)
+            if (entry.IsDamaged || entry.Descriptor.DataBlocks > 0)
             {
-                Freed ??= Catalog.NewSet();
-                HasLostBlocks |= !Catalog.TryAddBlocks(entry, Freed);
+                Freed ??= _catalog.NewSet();
+                HasLostBlocks |= !_catalog.TryAddBlocks(entry, Freed);
             }
         }
 
         public void Free(int block)
         {
-            Freed ??= Catalog.NewSet();
+            Freed ??= _catalog.NewSet();
             Freed.Add(block);
         }
 
         /// <summary>Refuses what cannot fit, before time is spent on writing it.</summary>
         public void RequireRoom(int blocks)
         {
-            if (blocks > 0 && blocks > Catalog.Pool.FreeCount)
+            if (blocks > 0 && blocks > _catalog.Pool.FreeCount)
             {
                 throw BlockPool.Full();
             }
@@ -106,21 +105,21 @@ namespace Iot.Device.WinbondFlash.Storage
         public int WriteBlock(byte[] bytes, int count)
         {
             int block = TakeBlock();
-            Catalog.Store.Write(block, bytes, count);
+            _catalog.Store.Write(block, bytes, count);
             return block;
         }
 
         public int TakeBlock()
         {
             RequireCurrent();
-            Taken ??= Catalog.Pool.Claim();
-            return Catalog.Pool.Take(Taken);
+            Taken ??= _catalog.Pool.Claim();
+            return _catalog.Pool.Take(Taken);
         }
 
         public void RequireCurrent()
         {
-            Catalog.EnterToChange();
-            if (_epoch != Catalog.Epoch)
+            _catalog.EnterToChange();
+            if (_epoch != _catalog.Epoch)
             {
                 throw new IOException("A call to this store has failed since the file was created. Create it again.");
             }
@@ -128,9 +127,9 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public void Dispose()
         {
-            if (Taken != null && _epoch == Catalog.Epoch)
+            if (Taken != null && _epoch == _catalog.Epoch)
             {
-                Catalog.Pool.Release(Taken);
+                _catalog.Pool.Release(Taken);
             }
 
             Taken = null;

@@ -1,45 +1,47 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
-    /// <summary>A file or a setting as it was found on the flash: a name, and the block of its head.</summary>
+    /// <summary>A file or a setting as it was found on the flash: a name, and the block of its descriptor.</summary>
     internal sealed class Entry
     {
-        // A head that is damaged takes its name with it. It is listed under this and its block's number.
+        // A descriptor that is damaged takes its name with it. It is listed under this and its block's number.
         private const string StandIn = "?damaged-";
 
-        private readonly Head? _head;
+        private readonly Descriptor? _descriptor;
 
-        private Entry(int block, byte[] name, Head? head)
+        private Entry(int block, byte[] name, Descriptor? descriptor)
         {
             Block = block;
             Name = name;
-            _head = head;
+            _descriptor = descriptor;
         }
 
         public int Block { get; }
 
         public byte[] Name { get; }
 
-        public bool IsDamaged => _head == null;
+        public bool IsDamaged => _descriptor == null;
 
-        /// <exception cref="StorageException">The head is damaged.</exception>
-        public Head Head => _head ?? throw Damage();
+        /// <exception cref="StorageException">The descriptor is damaged.</exception>
+        public Descriptor Descriptor => _descriptor ?? throw Damage();
 
         public static Entry Read(RootedStore store, int block)
         {
-            byte[] buffer = new byte[store.BlockSize];
-            Head? head = Head.Parse(buffer, store.Read(block, buffer));
-            return new Entry(block, head == null ? Utf8.Encode(StandIn + block, nameof(block)) : head.GetName(), head);
+            Descriptor? descriptor = Descriptor.Parse(store.TryRead(block), store.BlockSize);
+            byte[] name = descriptor == null ? Utf8.Encode(StandIn + block, nameof(block)) : descriptor.GetName();
+            return new Entry(block, name, descriptor);
         }
 
-        /// <summary>Tells whether a name may be that under which a damaged head is listed.</summary>
+        /// <summary>Tells whether a name may be that under which a damaged descriptor is listed.</summary>
         public static bool MayStandIn(byte[] name) =>
             name[0] == '?' && Bytes.StartsWith(name, Utf8.Encode(StandIn, nameof(name)));
 
         /// <summary>The same damaged entry, under the name that it is taken to have had.</summary>
         public Entry Called(byte[] name) => new Entry(Block, name, null);
 
-        public StorageException Damage() =>
-            new StorageException(
-                StorageError.Damaged, "\"" + Utf8.Decode(Name) + "\" is damaged. Replace it, or remove it.");
+        /// <summary>The name in quotation marks, for a message.</summary>
+        public override string ToString() => "\"" + Utf8.Decode(Name) + "\"";
+
+        public StorageException Damage() => new StorageException(
+            StorageError.Damaged, ToString() + " is damaged. Repair mends it if it can, and otherwise removes it.");
     }
 }

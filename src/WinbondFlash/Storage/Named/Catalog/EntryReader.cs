@@ -3,60 +3,60 @@ using System;
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// Reads the data of an entry in chunks of one block's size. The last chunk may be the head's tail.
+    /// Reads the data of an entry in chunks of one block's size. The last chunk may be the descriptor's tail.
     /// </summary>
     internal sealed class EntryReader
     {
-        private readonly Catalog _catalog;
         private readonly RootedStore _store;
+        private readonly BlockTable _table;
         private readonly Entry _entry;
-        private readonly Head _head;
+        private readonly Descriptor _descriptor;
         private readonly int _blockSize;
         private readonly int _listSize;
         private byte[]? _list;
         private int _listIndex;
 
         /// <exception cref="StorageException">
-        /// The head is damaged. The methods throw the same for the other blocks.
+        /// The descriptor is damaged. The methods throw the same for the other blocks.
         /// </exception>
-        public EntryReader(Catalog catalog, Entry entry)
+        public EntryReader(RootedStore store, BlockTable table, Entry entry)
         {
-            _catalog = catalog;
-            _store = catalog.Store;
+            _store = store;
+            _table = table;
             _entry = entry;
-            _head = entry.Head;
-            _blockSize = catalog.BlockSize;
-            _listSize = Head.ListSize(_blockSize);
-            if (_head.DataBlocks > _store.BlockCount)
+            _descriptor = entry.Descriptor;
+            _blockSize = store.BlockSize;
+            _listSize = Descriptor.ListSize(_blockSize);
+            if (_descriptor.DataBlocks > _store.BlockCount)
             {
                 throw entry.Damage();
             }
         }
 
-        public int Length => _head.Length;
+        public int Length => _descriptor.Length;
 
         /// <summary>The block that holds a chunk.</summary>
         public int Locate(int chunk)
         {
-            if (!_head.HasLists)
+            if (!_descriptor.HasLists)
             {
-                return Checked(_head.GetPointer(chunk));
+                return Checked(_descriptor.GetPointer(chunk));
             }
 
-            int at = chunk * Head.PointerSize;
+            int at = chunk * Descriptor.PointerSize;
             return Checked(BitConverter.ToUInt16(ReadList(at / _listSize), at % _listSize));
         }
 
         /// <summary>Reads a chunk into a buffer of a block's size, and returns its length.</summary>
         public int ReadChunk(int chunk, byte[] buffer)
         {
-            if (chunk == _head.DataBlocks)
+            if (chunk == _descriptor.DataBlocks)
             {
-                _head.CopyTail(buffer);
-                return _head.TailLength;
+                _descriptor.CopyTail(buffer);
+                return _descriptor.TailLength;
             }
 
-            return ReadPiece(Locate(chunk), buffer, _head.Length - (chunk * _blockSize), _blockSize);
+            return ReadPiece(Locate(chunk), buffer, _descriptor.Length - (chunk * _blockSize), _blockSize);
         }
 
         public byte[] ReadAll()
@@ -72,16 +72,39 @@ namespace Iot.Device.WinbondFlash.Storage
             return data;
         }
 
-        /// <summary>Adds every block that the entry owns, its head too.</summary>
+        /// <summary>Reads every data block, and returns their <see cref="ContentChecksum"/>.</summary>
+        public long ComputeChecksum()
+        {
+            long sum = 0;
+            byte[] buffer = new byte[_blockSize];
+            for (int chunk = 0; chunk < _descriptor.DataBlocks; chunk++)
+            {
+                sum = ContentChecksum.Add(sum, chunk, buffer, ReadChunk(chunk, buffer));
+            }
+
+            return sum;
+        }
+
+        /// <summary>Reads every block, and throws unless they match the checksum, if there is one.</summary>
+        public void Verify()
+        {
+            long sum = ComputeChecksum();
+            if (_descriptor.HasChecksum && sum != _descriptor.Checksum)
+            {
+                throw _entry.Damage();
+            }
+        }
+
+        /// <summary>Adds every block that the entry owns, its descriptor too.</summary>
         public void AddBlocksTo(BlockSet blocks)
         {
             blocks.Add(_entry.Block);
-            for (int index = 0; _head.HasLists && index < _head.PointerCount; index++)
+            for (int index = 0; _descriptor.HasLists && index < _descriptor.PointerCount; index++)
             {
-                blocks.Add(Checked(_head.GetPointer(index)));
+                blocks.Add(Checked(_descriptor.GetPointer(index)));
             }
 
-            for (int chunk = 0; chunk < _head.DataBlocks; chunk++)
+            for (int chunk = 0; chunk < _descriptor.DataBlocks; chunk++)
             {
                 blocks.Add(Locate(chunk));
             }
@@ -92,8 +115,8 @@ namespace Iot.Device.WinbondFlash.Storage
             if (_list == null || _listIndex != index)
             {
                 byte[] buffer = new byte[_blockSize];
-                int rest = (_head.DataBlocks * Head.PointerSize) - (index * _listSize);
-                _list = Bytes.Slice(buffer, 0, ReadPiece(Checked(_head.GetPointer(index)), buffer, rest, _listSize));
+                int rest = (_descriptor.DataBlocks * Descriptor.PointerSize) - (index * _listSize);
+                _list = Bytes.Slice(buffer, 0, ReadPiece(Checked(_descriptor.GetPointer(index)), buffer, rest, _listSize));
                 _listIndex = index;
             }
 
@@ -104,9 +127,11 @@ namespace Iot.Device.WinbondFlash.Storage
         private int ReadPiece(int block, byte[] buffer, int rest, int pieceSize)
         {
             int size = rest < pieceSize ? rest : pieceSize;
-            return _store.Read(block, buffer) == size ? size : throw _entry.Damage();
+            return _store.Read(block, buffer, out int length) == ReadState.Valid && length == size
+                ? size
+                : throw _entry.Damage();
         }
 
-        private int Checked(int block) => _catalog.HoldsData(block) ? block : throw _entry.Damage();
+        private int Checked(int block) => _table.HoldsData(block) ? block : throw _entry.Damage();
     }
 }

@@ -3,7 +3,7 @@ using System;
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// Writes the data of an entry to unused blocks, and makes its head. Its memory is a chunk and a list, whatever the
+    /// Writes the data of an entry to unused blocks, and makes its descriptor. Its memory is a chunk and a list, whatever the
     /// length.
     /// </summary>
     internal sealed class EntryWriter
@@ -15,16 +15,17 @@ namespace Iot.Device.WinbondFlash.Storage
         // The chunk and the list that are being filled, and where the finished lists are.
         private readonly byte[] _chunk;
         private readonly byte[] _list;
-        private readonly byte[] _lists = new byte[Head.MostPointers * Head.PointerSize];
+        private readonly byte[] _lists = new byte[Descriptor.MostPointers * Descriptor.PointerSize];
         private int _dataBlocks;
+        private long _checksum;
 
-        public EntryWriter(Change change)
+        public EntryWriter(Change change, int blockSize)
         {
             _change = change;
-            _blockSize = change.Catalog.BlockSize;
+            _blockSize = blockSize;
             _chunk = new byte[_blockSize];
-            _list = new byte[Head.ListSize(_blockSize)];
-            _perList = _list.Length / Head.PointerSize;
+            _list = new byte[Descriptor.ListSize(_blockSize)];
+            _perList = _list.Length / Descriptor.PointerSize;
         }
 
         public int Length { get; private set; }
@@ -32,32 +33,32 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>
         /// Starts at the end of an entry. Its full blocks are kept, and those that will be written anew are freed.
         /// </summary>
-        public void Continue(Entry entry)
+        public void Continue(Descriptor descriptor, EntryReader reader)
         {
-            var reader = new EntryReader(_change.Catalog, entry);
-            Head head = entry.Head;
-            Length = head.Length;
+            Length = descriptor.Length;
             _dataBlocks = Length / _blockSize;
-            reader.ReadChunk(_dataBlocks, _chunk);
-            if (head.DataBlocks > _dataBlocks)
+            _checksum = descriptor.HasChecksum ? descriptor.Checksum : reader.ComputeChecksum();
+            int filled = reader.ReadChunk(_dataBlocks, _chunk);
+            if (descriptor.DataBlocks > _dataBlocks)
             {
+                _checksum = ContentChecksum.Subtract(_checksum, _dataBlocks, _chunk, filled);
                 _change.Free(reader.Locate(_dataBlocks));
             }
 
             int fullLists = _dataBlocks / _perList;
             for (int chunk = fullLists * _perList; chunk < _dataBlocks; chunk++)
             {
-                Fields.Put16(_list, chunk % _perList * Head.PointerSize, reader.Locate(chunk));
+                Fields.Put16(_list, chunk % _perList * Descriptor.PointerSize, reader.Locate(chunk));
             }
 
             for (int index = 0; index < fullLists; index++)
             {
-                Fields.Put16(_lists, index * Head.PointerSize, head.GetPointer(index));
+                Fields.Put16(_lists, index * Descriptor.PointerSize, descriptor.GetPointer(index));
             }
 
-            if (head.HasLists && head.PointerCount > fullLists)
+            if (descriptor.HasLists && descriptor.PointerCount > fullLists)
             {
-                _change.Free(head.GetPointer(fullLists));
+                _change.Free(descriptor.GetPointer(fullLists));
             }
         }
 
@@ -79,26 +80,28 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        public Head Finish(byte[] name, int type)
+        public Descriptor Finish(byte[] name, int type)
         {
             int filled = Length % _blockSize;
-            if (filled > Head.TailRoom(name, _dataBlocks, _blockSize))
+            if (filled > Descriptor.TailRoom(name, _dataBlocks, _blockSize))
             {
                 WriteChunk(filled);
             }
 
-            bool hasLists = _dataBlocks > Head.MostPointers;
+            bool hasLists = _dataBlocks > Descriptor.MostPointers;
             if (hasLists && _dataBlocks % _perList > 0)
             {
                 WriteList(_dataBlocks / _perList, _dataBlocks % _perList);
             }
 
-            return Head.Create(name, type, Length, _dataBlocks, hasLists ? _lists : _list, _chunk, _blockSize);
+            byte[] pointers = hasLists ? _lists : _list;
+            return Descriptor.Create(name, type, Length, _dataBlocks, _checksum, pointers, _chunk, _blockSize);
         }
 
         private void WriteChunk(int size)
         {
-            Fields.Put16(_list, _dataBlocks % _perList * Head.PointerSize, _change.WriteBlock(_chunk, size));
+            Fields.Put16(_list, _dataBlocks % _perList * Descriptor.PointerSize, _change.WriteBlock(_chunk, size));
+            _checksum = ContentChecksum.Add(_checksum, _dataBlocks, _chunk, size);
             _dataBlocks++;
             if (_dataBlocks % _perList == 0)
             {
@@ -107,6 +110,6 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         private void WriteList(int index, int pointers) =>
-            Fields.Put16(_lists, index * Head.PointerSize, _change.WriteBlock(_list, pointers * Head.PointerSize));
+            Fields.Put16(_lists, index * Descriptor.PointerSize, _change.WriteBlock(_list, pointers * Descriptor.PointerSize));
     }
 }

@@ -3,10 +3,10 @@ using System;
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// Finds a head by its name. A name's hash picks a bucket, which is a block of hints: a tag from the hash, and a
-    /// block number. A hint counts only if the table has that block as a head and the head has that name. So a hint can
+    /// Finds a descriptor by its name. A name's hash picks a bucket, which is a block of hints: a tag from the hash, and a
+    /// block number. A hint counts only if the table has that block as a descriptor and the descriptor has that name. So a hint can
     /// be written before the switch and dropped after it, and a bucket that is damaged can be made again from the
-    /// heads.
+    /// descriptors.
     /// </summary>
     internal sealed class NameIndex
     {
@@ -14,7 +14,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int BlockAt = 2;
         private const int TagMask = 0xFFFF;
 
-        // A bucket that is not whole hints says that they could not be listed: every head is a candidate.
+        // A bucket that is not whole hints says that they could not be listed: every descriptor is a candidate.
         private const int UnlistedSize = 1;
 
         // Room for two and a half times as many hints as there are blocks, so that no bucket overflows by chance.
@@ -35,21 +35,21 @@ namespace Iot.Device.WinbondFlash.Storage
         public int End => RootedStore.RootBlocks + _bucketCount;
 
         /// <summary>Returns the entry with this name, else a damaged one that the name leads to, else null.</summary>
-        public Entry? Find(byte[] name, BlockSet heads)
+        public Entry? Find(byte[] name, BlockSet descriptors)
         {
             long hash = Hash(name);
             byte[]? hints = ReadHints(BucketOf(hash));
             if (hints == null)
             {
                 _hasScanned = true;
-                return Scan(name, heads, isMaybeUnlisted: true);
+                return Scan(name, descriptors, isMaybeUnlisted: true);
             }
 
             Entry? damaged = null;
             int tag = TagOf(hash);
             for (int at = 0; at < hints.Length; at += HintSize)
             {
-                if (BitConverter.ToUInt16(hints, at) != tag || !heads.Contains(BitConverter.ToUInt16(hints, at + BlockAt)))
+                if (BitConverter.ToUInt16(hints, at) != tag || !descriptors.Contains(BitConverter.ToUInt16(hints, at + BlockAt)))
                 {
                     continue;
                 }
@@ -65,28 +65,28 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
             }
 
-            return damaged ?? (Entry.MayStandIn(name) ? Scan(name, heads, isMaybeUnlisted: false) : null);
+            return damaged ?? (Entry.MayStandIn(name) ? Scan(name, descriptors, isMaybeUnlisted: false) : null);
         }
 
         /// <summary>
-        /// Adds the hint for a head, and drops those of the same bucket that lead to none of <paramref name="heads"/>.
+        /// Adds the hint for a descriptor, and drops those of the same bucket that lead to none of <paramref name="descriptors"/>.
         /// </summary>
-        public void Add(byte[] name, int block, BlockSet heads)
+        public void Add(byte[] name, int block, BlockSet descriptors)
         {
             long hash = Hash(name);
             int bucket = BucketOf(hash);
             byte[]? hints = ReadHints(bucket);
-            byte[]? kept = hints == null ? null : Keep(hints, heads, except: block);
+            byte[]? kept = hints == null ? null : Keep(hints, descriptors, except: block);
             byte[]? grown = kept == null ? null : With(kept, hash, block);
-            _store.Write(bucket, grown ?? ListHints(bucket, heads));
+            _store.Write(bucket, grown ?? ListHints(bucket, descriptors));
         }
 
-        /// <summary>Drops the hints of a name's bucket that lead to none of <paramref name="heads"/>.</summary>
-        public void Tidy(byte[] name, BlockSet heads)
+        /// <summary>Drops the hints of a name's bucket that lead to none of <paramref name="descriptors"/>.</summary>
+        public void Tidy(byte[] name, BlockSet descriptors)
         {
             int bucket = BucketOf(Hash(name));
             byte[]? hints = ReadHints(bucket);
-            byte[] kept = hints == null ? ListHints(bucket, heads) : Keep(hints, heads, except: BlockSet.None);
+            byte[] kept = hints == null ? ListHints(bucket, descriptors) : Keep(hints, descriptors, except: BlockSet.None);
             if (hints == null || kept.Length < hints.Length)
             {
                 _store.Write(bucket, kept);
@@ -96,25 +96,25 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>
         /// Makes a name's bucket again if a search has had to do without it. Otherwise it costs nothing.
         /// </summary>
-        public void Mend(byte[] name, BlockSet heads)
+        public void Mend(byte[] name, BlockSet descriptors)
         {
             if (_hasScanned)
             {
-                Tidy(name, heads);
+                Tidy(name, descriptors);
                 _hasScanned = false;
             }
         }
 
         private static int TagOf(long hash) => (int)(hash & TagMask);
 
-        private static byte[] Keep(byte[] hints, BlockSet heads, int except)
+        private static byte[] Keep(byte[] hints, BlockSet descriptors, int except)
         {
             int size = 0;
             byte[] kept = new byte[hints.Length];
             for (int at = 0; at < hints.Length; at += HintSize)
             {
                 int block = BitConverter.ToUInt16(hints, at + BlockAt);
-                if (block != except && heads.Contains(block))
+                if (block != except && descriptors.Contains(block))
                 {
                     Array.Copy(hints, at, kept, size, HintSize);
                     size += HintSize;
@@ -132,13 +132,8 @@ namespace Iot.Device.WinbondFlash.Storage
         private byte[]? ReadHints(int bucket)
         {
             byte[] buffer = new byte[_store.BlockSize];
-            int size = _store.Read(bucket, buffer);
-            if (size == RootedStore.Absent)
-            {
-                return new byte[0];
-            }
-
-            return size == RootedStore.Damaged || size % HintSize != 0 ? null : Bytes.Slice(buffer, 0, size);
+            bool isDamaged = _store.Read(bucket, buffer, out int size) == ReadState.Damaged;
+            return isDamaged || size % HintSize != 0 ? null : Bytes.Slice(buffer, 0, size);
         }
 
         /// <summary>Returns the hints and one more, or null if a bucket has no room for that.</summary>
@@ -156,11 +151,11 @@ namespace Iot.Device.WinbondFlash.Storage
             return grown;
         }
 
-        /// <summary>Makes a bucket from the heads themselves.</summary>
-        private byte[] ListHints(int bucket, BlockSet heads)
+        /// <summary>Makes a bucket from the descriptors themselves.</summary>
+        private byte[] ListHints(int bucket, BlockSet descriptors)
         {
             byte[]? hints = new byte[0];
-            for (int block = heads.Next(0); block != BlockSet.None && hints != null; block = heads.Next(block + 1))
+            for (int block = descriptors.Next(0); block != BlockSet.None && hints != null; block = descriptors.Next(block + 1))
             {
                 Entry entry = Entry.Read(_store, block);
                 long hash = Hash(entry.Name);
@@ -178,12 +173,12 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Reads every head. Where no hint vouches that a name is absent, any damaged head may have had it.
+        /// Reads every descriptor. Where no bucket shows that a name is absent, any damaged descriptor may have had it.
         /// </summary>
-        private Entry? Scan(byte[] name, BlockSet heads, bool isMaybeUnlisted)
+        private Entry? Scan(byte[] name, BlockSet descriptors, bool isMaybeUnlisted)
         {
             Entry? damaged = null;
-            for (int block = heads.Next(0); block != BlockSet.None; block = heads.Next(block + 1))
+            for (int block = descriptors.Next(0); block != BlockSet.None; block = descriptors.Next(block + 1))
             {
                 Entry entry = Entry.Read(_store, block);
                 if (Bytes.AreEqual(entry.Name, name))

@@ -27,7 +27,7 @@ namespace Iot.Device.WinbondFlash.Storage
             _catalog = catalog;
             _openFiles = openFiles;
             _epoch = catalog.Epoch;
-            _reader = new EntryReader(catalog, entry);
+            _reader = catalog.NewReader(entry);
             _length = _reader.Length;
             _chunk = new byte[catalog.BlockSize];
             _file = openFiles.Open(entry.Name);
@@ -152,7 +152,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        /// <summary>Brings the chunk around a position into hand, and returns the position within it.</summary>
+        /// <summary>Reads the chunk around a position if need be, and returns the position within it.</summary>
         private int Load(int position)
         {
             int index = position / _chunk.Length;
@@ -177,7 +177,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             if (_revision != _file.Revision)
             {
-                _reader = new EntryReader(_catalog, _catalog.Find(_file.Name) ?? throw Gone());
+                _reader = _catalog.NewReader(_catalog.Find(_file.Name) ?? throw Gone());
                 _revision = _file.Revision;
             }
         }

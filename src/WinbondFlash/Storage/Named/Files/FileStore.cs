@@ -93,7 +93,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             lock (_catalog)
             {
-                return new EntryReader(_catalog, Require(name, nameof(name))).ReadAll();
+                return _catalog.NewReader(Require(name, nameof(name))).ReadAll();
             }
         }
 
@@ -136,7 +136,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool Exists(string name) => _catalog.Find(EncodeName(name, nameof(name))) != null;
 
         /// <summary>The bytes in a file.</summary>
-        public long GetLength(string name) => Require(name, nameof(name)).Head.Length;
+        public long GetLength(string name) => Require(name, nameof(name)).Descriptor.Length;
 
         /// <summary>
         /// Deletes a file, also from a full store or when it is damaged, and tells whether there was one.

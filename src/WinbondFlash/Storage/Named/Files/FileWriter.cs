@@ -26,7 +26,7 @@ namespace Iot.Device.WinbondFlash.Storage
             _openFiles = openFiles;
             _name = name;
             _change = new Change(catalog);
-            _writer = new EntryWriter(_change);
+            _writer = new EntryWriter(_change, catalog.BlockSize);
         }
 
         /// <summary>Always false.</summary>

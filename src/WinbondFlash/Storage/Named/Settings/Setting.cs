@@ -36,8 +36,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <exception cref="StorageException">The entry is damaged, or is no setting.</exception>
         public static SettingType TypeOf(Entry entry)
         {
-            var type = (SettingType)entry.Head.Type;
-            int length = entry.Head.Length;
+            var type = (SettingType)entry.Descriptor.Type;
+            int length = entry.Descriptor.Length;
             bool isSound = type switch
             {
                 SettingType.String or SettingType.Bytes => true,
@@ -56,14 +56,14 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Makes this part of a change, unless the store already has it so.</summary>
-        public void AddTo(Change change)
+        public void AddTo(Change change, Catalog catalog)
         {
-            Entry? old = change.Catalog.Find(Name);
+            Entry? old = catalog.Find(Name);
             if (_type == SettingType.None)
             {
                 change.Remove(old);
             }
-            else if (old == null || !IsStoredIn(change.Catalog, old))
+            else if (old == null || !IsStoredIn(catalog, old))
             {
                 change.Put(Name, (int)_type, _value, 0, _value.Length, old);
             }
@@ -82,14 +82,14 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private bool IsStoredIn(Catalog catalog, Entry entry)
         {
-            if (entry.IsDamaged || entry.Head.Type != (int)_type || entry.Head.Length != _value.Length)
+            if (entry.IsDamaged || entry.Descriptor.Type != (int)_type || entry.Descriptor.Length != _value.Length)
             {
                 return false;
             }
 
             try
             {
-                return Bytes.AreEqual(new EntryReader(catalog, entry).ReadAll(), _value);
+                return Bytes.AreEqual(catalog.NewReader(entry).ReadAll(), _value);
             }
             catch (StorageException e) when (e.Error == StorageError.Damaged)
             {

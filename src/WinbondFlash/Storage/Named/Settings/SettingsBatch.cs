@@ -52,7 +52,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 using var change = new Change(_catalog);
                 foreach (Setting setting in _settings)
                 {
-                    setting.AddTo(change);
+                    setting.AddTo(change, _catalog);
                 }
 
                 _catalog.Commit(change);
@@ -60,7 +60,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        /// <summary>The last word on a name is the one that counts.</summary>
+        /// <summary>Of two changes to one name, the later counts.</summary>
         private void Add(string name, SettingType type, byte[] value)
         {
             var setting = new Setting(name, type, value);

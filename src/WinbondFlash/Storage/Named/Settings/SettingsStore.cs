@@ -138,7 +138,7 @@ namespace Iot.Device.WinbondFlash.Storage
             lock (_catalog)
             {
                 using var change = new Change(_catalog);
-                setting.AddTo(change);
+                setting.AddTo(change, _catalog);
                 _catalog.Commit(change);
             }
         }
@@ -161,7 +161,7 @@ namespace Iot.Device.WinbondFlash.Storage
                     throw Setting.WrongType(name, stored, type);
                 }
 
-                return new EntryReader(_catalog, entry).ReadAll();
+                return _catalog.NewReader(entry).ReadAll();
             }
         }
     }

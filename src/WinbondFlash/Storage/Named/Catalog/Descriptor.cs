@@ -1,0 +1,188 @@
+using System;
+
+namespace Iot.Device.WinbondFlash.Storage
+{
+    /// <summary>
+    /// The block that describes one file or setting: its name, type and length, where its data blocks are, and the tail
+    /// of its data. A small entry is nothing but its descriptor. Instances never change.
+    /// </summary>
+    internal sealed class Descriptor
+    {
+        /// <summary>
+        /// Up to so many data blocks, the descriptor points to them. With more, it points to lists, which point to them.
+        /// </summary>
+        public const int MostPointers = 16;
+        public const int PointerSize = 2;
+
+        private const int NameLengthAt = 0;
+        private const int TypeAt = 1;
+        private const int DataBlocksAt = 2;
+        private const int LengthAt = 4;
+        private const int ChecksumAt = 8;
+        private const int ShortHeader = 8;
+        private const int FullHeader = 18;
+
+        // The form shares a byte with the type.
+        private const int TypeMask = 0x1F;
+
+        private readonly byte[] _bytes;
+        private readonly int _blockSize;
+        private readonly Form _form;
+        private readonly int _nameAt;
+        private readonly int _pointersAt;
+        private readonly int _tailAt;
+
+        private Descriptor(byte[] bytes, int blockSize)
+        {
+            _bytes = bytes;
+            _blockSize = blockSize;
+            _form = (Form)(bytes[TypeAt] & ~TypeMask);
+            _nameAt = _form == Form.Full ? FullHeader : ShortHeader;
+            _pointersAt = _nameAt + bytes[NameLengthAt];
+            DataBlocks = _form == Form.Timed ? 0 : BitConverter.ToUInt16(bytes, DataBlocksAt);
+            _tailAt = _pointersAt + (PointerSize * CountPointers(DataBlocks, blockSize));
+            Length = _form == Form.Timed ? TailLength : BitConverter.ToInt32(bytes, LengthAt);
+        }
+
+        /// <summary>Which fields precede the name. docs/format-named.md gives their places.</summary>
+        private enum Form
+        {
+            /// <summary>As <see cref="Plain"/>, written by version 1 of the format.</summary>
+            FirstVersion = 0,
+
+            /// <summary>The number of data blocks, and the length.</summary>
+            Plain = 0x80,
+
+            /// <summary>A time in place of those. There are no data blocks.</summary>
+            Timed = 0xA0,
+
+            /// <summary>The number of data blocks, the length, a checksum and a time.</summary>
+            Full = 0xC0,
+        }
+
+        public int Type => _bytes[TypeAt] & TypeMask;
+
+        public int Length { get; }
+
+        /// <summary>
+        /// How many data blocks there are. All are full, except that the last need not be if there is no tail.
+        /// </summary>
+        public int DataBlocks { get; }
+
+        /// <summary>Version 1 left a descriptor in its block when the entry was removed or replaced.</summary>
+        public bool IsFirstVersion => _form == Form.FirstVersion;
+
+        public bool HasChecksum => _form == Form.Full;
+
+        /// <summary>The <see cref="ContentChecksum"/> of the data blocks, if <see cref="HasChecksum"/>.</summary>
+        public long Checksum => BitConverter.ToInt32(_bytes, ChecksumAt) & ContentChecksum.Mask;
+
+        public bool HasLists => DataBlocks > MostPointers;
+
+        public int PointerCount => (_tailAt - _pointersAt) / PointerSize;
+
+        public int TailLength => _bytes.Length - _tailAt;
+
+        /// <summary>
+        /// The bytes in a full list. Half a block is enough for any file, and an open file holds one in RAM.
+        /// </summary>
+        public static int ListSize(int blockSize) => blockSize / 2;
+
+        public static int CountLists(int dataBlocks, int blockSize) =>
+            dataBlocks <= MostPointers ? 0 : (((dataBlocks * PointerSize) - 1) / ListSize(blockSize)) + 1;
+
+        /// <summary>The longest tail that a new descriptor has room for.</summary>
+        public static int TailRoom(byte[] name, int dataBlocks, int blockSize) =>
+            blockSize - HeaderSize(dataBlocks) - name.Length - (PointerSize * CountPointers(dataBlocks, blockSize));
+
+        /// <summary>Returns null if there are no bytes, or they contradict themselves.</summary>
+        public static Descriptor? Parse(byte[]? bytes, int blockSize)
+        {
+            Descriptor? descriptor = bytes != null && bytes.Length > ShortHeader ? new Descriptor(bytes, blockSize) : null;
+            return descriptor != null && descriptor.IsSound() ? descriptor : null;
+        }
+
+        /// <summary>
+        /// Describes data whose blocks are written. What they do not hold must fit as the tail.
+        /// </summary>
+        public static Descriptor Create(
+            byte[] name, int type, int length, int dataBlocks, long checksum, byte[] pointers, byte[] tail, int blockSize)
+        {
+            int nameAt = HeaderSize(dataBlocks);
+            int pointersSize = PointerSize * CountPointers(dataBlocks, blockSize);
+            int tailLength = Numbers.Max(length - (dataBlocks * blockSize), 0);
+            byte[] bytes = new byte[nameAt + name.Length + pointersSize + tailLength];
+            bytes[NameLengthAt] = (byte)name.Length;
+            bytes[TypeAt] = (byte)(type | (int)(dataBlocks == 0 ? Form.Plain : Form.Full));
+            Fields.Put16(bytes, DataBlocksAt, dataBlocks);
+            Fields.Put32(bytes, LengthAt, length);
+            if (dataBlocks > 0)
+            {
+                Fields.Put32(bytes, ChecksumAt, checksum);
+            }
+
+            name.CopyTo(bytes, nameAt);
+            Array.Copy(pointers, 0, bytes, nameAt + name.Length, pointersSize);
+            Array.Copy(tail, 0, bytes, bytes.Length - tailLength, tailLength);
+            return new Descriptor(bytes, blockSize);
+        }
+
+        public byte[] GetName() => Bytes.Slice(_bytes, _nameAt, _pointersAt - _nameAt);
+
+        public int GetPointer(int index) => BitConverter.ToUInt16(_bytes, _pointersAt + (PointerSize * index));
+
+        public void CopyTail(byte[] buffer) => Array.Copy(_bytes, _tailAt, buffer, 0, TailLength);
+
+        public void WriteTo(RootedStore store, int block) => store.Write(block, _bytes);
+
+        /// <summary>
+        /// The descriptor of the same data blocks, with this name and a longer tail. Null if that takes other blocks.
+        /// </summary>
+        public Descriptor? Extend(byte[] name, byte[] data, int offset, int count)
+        {
+            int kept = _bytes.Length - _pointersAt;
+            int keptAt = _nameAt + name.Length;
+            bool endsInDataBlock = Length < DataBlocks * _blockSize;
+            if ((endsInDataBlock && count > 0) || count > _blockSize - keptAt - kept)
+            {
+                return null;
+            }
+
+            byte[] bytes = new byte[keptAt + kept + count];
+            Array.Copy(_bytes, bytes, _nameAt);
+            bytes[NameLengthAt] = (byte)name.Length;
+            bytes[TypeAt] = (byte)(Type | (int)(IsFirstVersion ? Form.Plain : _form));
+            if (_form != Form.Timed)
+            {
+                Fields.Put32(bytes, LengthAt, Length + count);
+            }
+
+            name.CopyTo(bytes, _nameAt);
+            Array.Copy(_bytes, _pointersAt, bytes, keptAt, kept);
+            Array.Copy(data, offset, bytes, keptAt + kept, count);
+            return new Descriptor(bytes, _blockSize);
+        }
+
+        private static int HeaderSize(int dataBlocks) => dataBlocks == 0 ? ShortHeader : FullHeader;
+
+        private static int CountPointers(int dataBlocks, int blockSize) =>
+            dataBlocks <= MostPointers ? dataBlocks : CountLists(dataBlocks, blockSize);
+
+        private bool IsSound()
+        {
+            bool isKnownForm = _form is Form.FirstVersion or Form.Plain or Form.Timed or Form.Full;
+            if (!isKnownForm || _tailAt > _bytes.Length || PointerCount > MostPointers || Length < 0)
+            {
+                return false;
+            }
+
+            if (!Utf8.IsName(_bytes, _nameAt, _pointersAt - _nameAt))
+            {
+                return false;
+            }
+
+            int beyondBlocks = Length - (DataBlocks * _blockSize);
+            return TailLength > 0 ? beyondBlocks == TailLength : beyondBlocks <= 0 && beyondBlocks > -_blockSize;
+        }
+    }
+}
