@@ -26,6 +26,9 @@ internal static class Flash
         return image;
     }
 
+    /// <summary>An image that a release wrote.</summary>
+    public static byte[] Frozen(string name) => File.ReadAllBytes(Path.Combine(Needs.RepoRoot, "tests", "WinbondFlash.Storage.Tests", "Images", name));
+
     public static SimulatedMemory Load(byte[] image)
     {
         var memory = new SimulatedMemory(image.Length);

@@ -5,7 +5,7 @@ using WinbondFlash.Storage.Tests.PowerCuts;
 
 namespace WinbondFlash.Storage.Tests;
 
-/// <summary>The frozen images were written over many mounts, those of version 1 by its release. Never make them anew.</summary>
+/// <summary>The frozen images were written over many mounts, each by the release of its version. Never make them anew.</summary>
 public class FormatTests
 {
     [Fact]
@@ -43,6 +43,9 @@ public class FormatTests
     [InlineData("store-v1-cut-in-summary.bin")]
     [InlineData("store-v1-cut-in-commit.bin")]
     [InlineData("store-v2.bin")]
+    [InlineData("store-v2-cut-in-record.bin")]
+    [InlineData("store-v2-cut-in-header.bin")]
+    [InlineData("store-v2-cut-in-commit.bin")]
     public void A_frozen_store_opens_whole_even_if_its_first_mount_is_cut(string name)
     {
         byte[][] expected = [.. Enumerable.Range(0, 40).Select(block => block % 5 == 4 ? null : Ramp(3 * block, 100 + (7 * block)))];
@@ -64,6 +67,7 @@ public class FormatTests
     [InlineData("log-v1-cut-in-header.bin", 292, 336)]
     [InlineData("log-v1-cut-in-seal.bin", 292, 336)]
     [InlineData("log-v2.bin", 230, 300)]
+    [InlineData("log-v2-cut-in-mount.bin", 240, 300)]
     public void A_frozen_log_opens_whole_even_if_its_first_mount_is_cut(string name, int firstAfterRoll, int next)
     {
         byte[][] Records(int first) => [.. Enumerable.Range(first, next - first).Select(sequence => Ramp(sequence, 50 + (sequence % 200)))];
@@ -148,8 +152,6 @@ public class FormatTests
             yield return memory;
         }
     }
-
-    private static byte[] Frozen(string name) => File.ReadAllBytes(Path.Combine(Needs.RepoRoot, "tests", "WinbondFlash.Storage.Tests", "Images", name));
 
     private static byte[] Ramp(int start, int length) => [.. Enumerable.Range(start, length).Select(value => (byte)value)];
 }

@@ -58,7 +58,7 @@ public class MountTests
     public void A_newer_version_is_refused_until_Format_removes_it()
     {
         BlockStore.Open(_memory, 16, 1);
-        RewriteHeader(header => header[4] = 3);
+        RewriteHeader(header => header[4] = 4);
         AssertRefused(StorageError.NewerVersion, () => BlockStore.Open(_memory, 16, 1));
         AssertRefused(StorageError.NewerVersion, () => RecordLog.Open(_memory));
         BlockStore.Format(_memory, 16, 1).Write(0, [1]);
@@ -126,7 +126,7 @@ public class MountTests
             {
             }
 
-            first = mount == 0 ? (_memory.Image(), other.Image()) : first;
+            first = mount < 2 ? (_memory.Image(), other.Image()) : first;
         }
 
         Assert.Equal(first.Store, _memory.Image());

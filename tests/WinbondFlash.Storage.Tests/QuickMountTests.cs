@@ -95,6 +95,7 @@ public class QuickMountTests
             BlockStore.Mount(memory).Write(1, Bytes(-5, 32));
             int data = memory.Find(Bytes(-5, 32));
             memory.Flip(data);
+            memory.Poke(data - 11, [0xFF]);
             memory.Poke(data - 11 + Slot, [0x7F]);
             BlockStore.Mount(memory).Write(2, [2]);
 
@@ -102,6 +103,42 @@ public class QuickMountTests
             memory.Flip(data);
             memory.Poke(data - 11 + Slot, [image[data - 11 + Slot] == 0x7F ? (byte)0xFF : image[data - 11 + Slot]]);
             AssertSame([null, [2]], BlockStore.Mount(memory).ReadAll()[1..]);
+        }
+    }
+
+    [Theory]
+    [InlineData(64, 520)]
+    [InlineData(64, 100)]
+    [InlineData(512, 5500)]
+    public void A_head_whose_first_sector_stopped_programming_is_never_taken_for_the_newest(int kibibytes, int blocks)
+    {
+        for (int filled = 1; filled < blocks; filled += blocks / 9)
+        {
+            var memory = new SimulatedMemory(kibibytes * KiB);
+            BlockStore store = BlockStore.Open(memory, 64, blocks);
+            for (int block = 0; block < blocks - filled; block++)
+            {
+                store.Write(block, [0]);
+            }
+
+            int head = new SpecificationReader(memory.Image()).InUse[0].Index * store.GetWear().SegmentSize;
+            for (int address = head; address < head + (4 * KiB); address++)
+            {
+                memory.Faults.FailToProgram(address, 0xFF);
+            }
+
+            for (int count = 0; count < 25 * kibibytes; count++)
+            {
+                store.Write(0, BitConverter.GetBytes(count));
+                while (store.Maintain())
+                {
+                }
+
+                if (count % 7 == 0)
+                {
+                    Assert.Equal(count, BitConverter.ToInt32(BlockStore.Mount(memory, readOnly: true).Read(0)));
+                }
+            }
         }
     }
 

@@ -82,6 +82,47 @@ public class SharedRegionTests
         Assert.Equal([1], store.Read(1));
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(300)]
+    public void A_reader_beside_a_writer_never_finds_an_existing_block_absent(int writes)
+    {
+        BlockStore writer = BlockStore.Open(_memory, 500, 20);
+        for (int block = 1; block < 20; block++)
+        {
+            BlockStore reader = BlockStore.Mount(_memory, readOnly: true);
+            writer.Churn(new byte[1][], writes - 1, new Random(block));
+            writer.Write(block, [(byte)block]);
+            Assert.All(Enumerable.Range(1, block), written => Assert.Equal([(byte)written], reader.Read(written)));
+        }
+    }
+
+    [Fact]
+    public async Task Revoking_a_partition_waits_for_a_program_that_has_begun()
+    {
+        using var held = new HeldProgram(_memory);
+        var partition = new FlashPartition(held, 0, 32 * KiB, isRevocable: true);
+        RecordLog log = RecordLog.Open(new FlashPartition(partition, 0, 32 * KiB));
+        held.Hold();
+        Task append = Task.Run(() => Record.Exception(() => log.Append([1])));
+        held.AwaitProgram();
+
+        long programs = -1;
+        var revoker = new Thread(() =>
+        {
+            partition.Revoke();
+            programs = _memory.Programs;
+        });
+        revoker.Start();
+        Assert.True(SpinWait.SpinUntil(() => (revoker.ThreadState & (ThreadState.WaitSleepJoin | ThreadState.Stopped)) != 0, HeldProgram.Patience));
+        held.Release();
+        await append.WaitAsync(HeldProgram.Patience);
+
+        Assert.True(revoker.Join(HeldProgram.Patience));
+        Assert.Equal(programs, _memory.Programs);
+    }
+
     [Fact]
     public void A_protected_region_can_be_opened_and_read_also_after_a_refused_write()
     {
@@ -135,5 +176,37 @@ public class SharedRegionTests
         Assert.Equal(12 * KiB, inner.RootStart);
         Assert.Throws<InvalidOperationException>(() => log.Append([1]));
         Assert.Throws<InvalidOperationException>(() => inner.Erase(0, 4 * KiB));
+    }
+
+    /// <summary>Keeps a program from reaching the cells until it is released.</summary>
+    private sealed class HeldProgram(SimulatedMemory cells) : Relay(cells), IDisposable
+    {
+        public static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+
+        private readonly ManualResetEventSlim _arrived = new();
+        private readonly ManualResetEventSlim _released = new(initialState: true);
+
+        public void Hold()
+        {
+            _arrived.Reset();
+            _released.Reset();
+        }
+
+        public void AwaitProgram() => Assert.True(_arrived.Wait(Patience));
+
+        public void Release() => _released.Set();
+
+        public override void Program(int address, byte[] data, int offset, int count)
+        {
+            _arrived.Set();
+            Assert.True(_released.Wait(Patience));
+            base.Program(address, data, offset, count);
+        }
+
+        public void Dispose()
+        {
+            _arrived.Dispose();
+            _released.Dispose();
+        }
     }
 }

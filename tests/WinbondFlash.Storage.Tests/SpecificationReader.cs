@@ -8,6 +8,7 @@ internal sealed class SpecificationReader
     private readonly byte[] _image;
     private readonly int _size;
     private readonly Segment _pending;
+    private readonly Dictionary<int, int> _addresses = [];
 
     // By falling sequence number, so the head is first.
     private readonly Segment[] _inUse;
@@ -44,6 +45,17 @@ internal sealed class SpecificationReader
     /// <summary>The list of earlier heads in the header of a region of at most 48 segments.</summary>
     public byte[] Recents => _image[(_inUse[0].Header + 52)..(_inUse[0].Header + 92)];
 
+    /// <summary>Where a block's newest record begins.</summary>
+    public int AddressOf(int block)
+    {
+        if (Homes.Count == 0)
+        {
+            ReadStore();
+        }
+
+        return _addresses[block];
+    }
+
     public byte[][] ReadStore()
     {
         int blockSize = Number(_inUse[0].Header + 20, 2);
@@ -66,7 +78,7 @@ internal sealed class SpecificationReader
         {
             int summary = segment.Start + _size - (2 * slots) - 4;
             int form = Crc(summary, 2 * slots) ^ segment.Sequence ^ Number(summary + (2 * slots), 4);
-            Assert.Equal(_image[segment.Header + 4] == 2 ? BitConverter.ToInt32("MARK"u8) : 0, form);
+            Assert.Equal(_image[segment.Header + 4] > 1 ? BitConverter.ToInt32("MARK"u8) : 0, form);
             foreach (int slot in Enumerable.Range(0, slots).Reverse().Where(slot => Number(summary + (2 * slot), 2) != 0))
             {
                 int entry = Number(summary + (2 * slot), 2);
@@ -79,6 +91,7 @@ internal sealed class SpecificationReader
 
         int Take(Segment segment, int slot, int block)
         {
+            _addresses.TryAdd(block, segment.Start + 203 + (slot * (blockSize + 11)));
             blocks[block] = Homes.TryAdd(block, segment.Start / _size) ? Entry(segment, slot).Value.Data : blocks[block];
             return slot;
         }
@@ -91,7 +104,9 @@ internal sealed class SpecificationReader
             foreach (int block in new[] { Number(at + 7, 2), Number(at + 1, 2) ^ 0xFFFF })
             {
                 byte[] covered = [0xFF, (byte)~block, (byte)(~block >> 8), 0xFF, 0xFF, 0xFF, 0xFF, (byte)block, (byte)(block >> 8), _image[at + 9], _image[at + 10], .. data ?? []];
-                if ((int)Crc32.HashToUInt32(covered) == Number(at + 3, 4))
+                uint place = (uint)((segment.Start / _size * slots) + slot);
+                int salt = _image[segment.Header + 4] < 3 ? 0 : (int)(place * 0x9E3779B1) ^ segment.Sequence;
+                if (((int)Crc32.HashToUInt32(covered) ^ salt) == Number(at + 3, 4))
                 {
                     return (block, length, data);
                 }

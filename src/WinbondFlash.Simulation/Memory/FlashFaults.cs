@@ -30,6 +30,7 @@ namespace Iot.Device.WinbondFlash.Simulation
                 _seed = value;
                 Dice.Seed(value);
                 Burst.Seed(value);
+                Noise.Seed(value);
             }
         }
 
@@ -45,6 +46,18 @@ namespace Iot.Device.WinbondFlash.Simulation
         /// </summary>
         public int Endurance { get; set; }
 
+        /// <summary>
+        /// The chance, from 0 to 1, with which each bit that is read from the array flips. It lasts until it is set to 0,
+        /// the default. Jumper wires at too high a clock may give 0.001.
+        /// </summary>
+        public double ReadNoise
+        {
+            get => Noise.Chance;
+            set => Noise.Chance = value >= 0 && value <= 1
+                ? value
+                : throw new ArgumentOutOfRangeException(nameof(value), "A chance is from 0 to 1.");
+        }
+
         /// <summary>True from <see cref="CutPowerAt"/> until the cut happens or is cancelled.</summary>
         public bool IsCutPending => _operationsToCut > 0;
 
@@ -56,9 +69,23 @@ namespace Iot.Device.WinbondFlash.Simulation
         /// </summary>
         public bool IsBurstPending => Burst.IsPending;
 
+        /// <summary>
+        /// True from <see cref="FlipReadAddress"/>, <see cref="FlipProgramAddress"/> or <see cref="FlipProgramData"/> until
+        /// the bit has flipped, or that is cancelled.
+        /// </summary>
+        public bool IsFlipPending => ReadAddress.IsPending || ProgramAddress.IsPending || ProgramData.IsPending;
+
         internal Dice Dice { get; } = new Dice();
 
         internal ReadBurst Burst { get; } = new ReadBurst();
+
+        internal ReadNoise Noise { get; } = new ReadNoise();
+
+        internal BitFlip ReadAddress { get; } = new BitFlip();
+
+        internal BitFlip ProgramAddress { get; } = new BitFlip();
+
+        internal BitFlip ProgramData { get; } = new BitFlip();
 
         internal BitPlane Unprogrammable { get; }
 
@@ -113,6 +140,30 @@ namespace Iot.Device.WinbondFlash.Simulation
         /// <summary>Withdraws what is left of a burst of bad reads.</summary>
         public void CancelBurst() => Burst.Cancel();
 
+        /// <summary>Makes a coming read return the bytes of another address, which differs in one bit.</summary>
+        /// <param name="read">Which read: 1 is the next.</param>
+        /// <param name="bit">Which bit of the address, from 0 to 30. An address past the end wraps round.</param>
+        public void FlipReadAddress(int read, int bit) => ReadAddress.Schedule(CheckCount(read), CheckAddressBit(bit));
+
+        /// <summary>Makes a coming page program land at another address, which differs in one bit.</summary>
+        /// <param name="program">Which page program: 1 is the next.</param>
+        /// <param name="bit">
+        /// Which bit of the address, from 0 to 30. An address past the end wraps round, and so does data within its page.
+        /// </param>
+        public void FlipProgramAddress(int program, int bit) =>
+            ProgramAddress.Schedule(CheckCount(program), CheckAddressBit(bit));
+
+        /// <summary>Flips one random bit of the data of a coming page program: 1 is the next.</summary>
+        public void FlipProgramData(int program) => ProgramData.Schedule(CheckCount(program), Dice.Below(int.MaxValue));
+
+        /// <summary>Withdraws the flips that have not happened yet.</summary>
+        public void CancelFlips()
+        {
+            ReadAddress.Cancel();
+            ProgramAddress.Cancel();
+            ProgramData.Cancel();
+        }
+
         /// <summary>Wears out the cells that are 1 in <paramref name="bits"/>: programming no longer clears them.</summary>
         public void FailToProgram(int address, byte bits) => Wear(Unprogrammable, address, bits);
 
@@ -138,6 +189,7 @@ namespace Iot.Device.WinbondFlash.Simulation
             other.Seed = Seed;
             other.UnstableBits = UnstableBits;
             other.Endurance = Endurance;
+            other.ReadNoise = ReadNoise;
         }
 
         internal void WearRandomCell(int sector)
@@ -150,6 +202,14 @@ namespace Iot.Device.WinbondFlash.Simulation
             ? operation
             : throw new ArgumentOutOfRangeException(
                 nameof(operation), "Operations count from 1, which is the next program or erase.");
+
+        private static int CheckCount(int count) => count >= 1
+            ? count
+            : throw new ArgumentOutOfRangeException(nameof(count), "Reads and programs count from 1, which is the next.");
+
+        private static int CheckAddressBit(int bit) => bit is >= 0 and <= 30
+            ? bit
+            : throw new ArgumentOutOfRangeException(nameof(bit), "An address has the bits 0 to 30.");
 
         private void Wear(BitPlane plane, int address, byte bits)
         {

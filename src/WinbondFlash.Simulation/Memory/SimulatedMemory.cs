@@ -103,11 +103,20 @@ namespace Iot.Device.WinbondFlash.Simulation
         public void Read(int address, byte[] buffer, int offset, int count)
         {
             ReadCells(address, buffer, offset, count);
-            bool isBad = Faults.Burst.BeginRead(count);
-            if (isBad)
+            int arrived = Faults.ReadAddress.CountAddress(address, _capacity);
+            if (arrived != address)
+            {
+                int beforeWrap = Bytes.Min(count, _capacity - arrived);
+                _cells.Read(arrived, buffer, offset, beforeWrap);
+                _cells.Read(0, buffer, offset + beforeWrap, count - beforeWrap);
+            }
+
+            if (Faults.Burst.BeginRead(count))
             {
                 Faults.Burst.Spoil(buffer, offset, count, done: 0);
             }
+
+            Faults.Noise.Spoil(buffer, offset, count);
         }
 
         /// <inheritdoc/>
@@ -183,19 +192,22 @@ namespace Iot.Device.WinbondFlash.Simulation
         internal Supply ProgramPage(int address, byte[] data, int offset, int count)
         {
             CheckPower();
-            Supply supply = Faults.CountOperation();
-            if (supply == Supply.Steady)
+            int arrived = Faults.ProgramAddress.CountAddress(address, _capacity);
+            int flipped = Faults.ProgramData.Count();
+            if (arrived == address && flipped == BitFlip.None)
             {
-                CountProgram(count);
-                _cells.Program(address, data, offset, count);
-            }
-            else
-            {
-                TearProgram(address, data, offset, count);
-                Fail(supply, "programming ", address, count);
+                return ProgramCells(address, data, offset, count);
             }
 
-            return supply;
+            byte[] page = new byte[PageBytes];
+            Bytes.Erase(page, 0, PageBytes);
+            for (int i = 0; i < count; i++)
+            {
+                bool flips = flipped != BitFlip.None && i == flipped / 8 % count;
+                page[(arrived + i) % PageBytes] = (byte)(data[offset + i] ^ (flips ? 1 << (flipped % 8) : 0));
+            }
+
+            return ProgramCells(arrived & -PageBytes, page, 0, PageBytes);
         }
 
         /// <summary>One erase of whole sectors. A scheduled dip or cut tears it, and a cut throws.</summary>
@@ -232,6 +244,23 @@ namespace Iot.Device.WinbondFlash.Simulation
         }
 
         private static string Hex(int value) => "0x" + value.ToString("X6");
+
+        private Supply ProgramCells(int address, byte[] data, int offset, int count)
+        {
+            Supply supply = Faults.CountOperation();
+            if (supply == Supply.Steady)
+            {
+                CountProgram(count);
+                _cells.Program(address, data, offset, count);
+            }
+            else
+            {
+                TearProgram(address, data, offset, count);
+                Fail(supply, "programming ", address, count);
+            }
+
+            return supply;
+        }
 
         private void CountProgram(int bytes)
         {

@@ -10,7 +10,7 @@ namespace Iot.Device.WinbondFlash.Simulation
         private readonly Package _package;
         private readonly Command _command;
         private readonly DatasheetReadings _readings;
-        private readonly ReadBurst _burst;
+        private readonly FlashFaults _faults;
 
         // The read goes round within this window: a wrap section, the 16 MiB of a 3-byte address, or the die.
         private int _windowStart;
@@ -24,7 +24,7 @@ namespace Iot.Device.WinbondFlash.Simulation
             _package = package;
             _command = command;
             _readings = package.Readings;
-            _burst = package.Memory.Faults.Burst;
+            _faults = package.Memory.Faults;
         }
 
         private int Alignment
@@ -52,7 +52,8 @@ namespace Iot.Device.WinbondFlash.Simulation
         {
             Instruction instruction = _command.Instruction;
             Die die = _package.Die;
-            int address = instruction.Argument == 0 ? _command.Address : _command.Address & -instruction.Argument;
+            int arrived = _faults.ReadAddress.CountAddress(_command.Address, _package.Part.DieSize);
+            int address = instruction.Argument == 0 ? arrived : arrived & -instruction.Argument;
             _isSection = die.Qpi ? instruction.Is(Form.QpiOnly) : die.WrapEnabled && instruction.Is(Form.Wraps);
             bool staysIn16MiB = _command.AddressBytes == 3 && !_readings.ReadsCross16MiB;
             _windowLength = _isSection ? die.WrapLength
@@ -68,7 +69,7 @@ namespace Iot.Device.WinbondFlash.Simulation
             int done = _command.Count;
             if (done == 0)
             {
-                _isSpoiled = _burst.BeginRead(count);
+                _isSpoiled = _faults.Burst.BeginRead(count);
             }
 
             int position = (_firstOffset + done) & (_windowLength - 1);
@@ -89,9 +90,10 @@ namespace Iot.Device.WinbondFlash.Simulation
 
             if (_isSpoiled)
             {
-                _burst.Spoil(buffer, offset, count, done);
+                _faults.Burst.Spoil(buffer, offset, count, done);
             }
 
+            _faults.Noise.Spoil(buffer, offset, count);
             return count;
         }
 

@@ -12,6 +12,8 @@ namespace Iot.Device.WinbondFlash
         private readonly int _rootStart;
         private readonly int _start;
         private readonly int _length;
+        private readonly bool _isRevocable;
+        private readonly object _gate;
         private bool _isRevoked;
 
         /// <summary>
@@ -19,6 +21,12 @@ namespace Iot.Device.WinbondFlash
         /// size.
         /// </summary>
         public FlashPartition(IFlashMemory memory, int start, int length)
+            : this(memory, start, length, isRevocable: false)
+        {
+        }
+
+        /// <summary>A partition that is revocable shares its <see cref="Gate"/> with all that are made inside it.</summary>
+        internal FlashPartition(IFlashMemory memory, int start, int length, bool isRevocable)
         {
             Check.NotNull(memory, nameof(memory));
             Check.Sectors(start, length, memory.Capacity, memory.SectorSize);
@@ -28,6 +36,9 @@ namespace Iot.Device.WinbondFlash
             _rootStart = _parent == null ? start : _parent._rootStart + start;
             _start = start;
             _length = length;
+            bool isInRevocable = _parent != null && _parent._isRevocable;
+            _isRevocable = isRevocable || isInRevocable;
+            _gate = isInRevocable ? _parent!._gate : new object();
         }
 
         /// <summary>Where the partition begins in the memory that holds it.</summary>
@@ -48,32 +59,55 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Where the partition begins in <see cref="Root"/>.</summary>
         internal int RootStart => _rootStart;
 
+        /// <summary>
+        /// The lock to hold from <see cref="ThrowIfRevoked"/> to the end of an access, so that none outlasts
+        /// <see cref="Revoke"/>.
+        /// </summary>
+        internal object Gate => _gate;
+
         /// <inheritdoc/>
         public void Read(int address, byte[] buffer, int offset, int count)
         {
-            Admit(address, count);
+            Check.Range(address, count, _length);
             _root.Read(_rootStart + address, buffer, offset, count);
+
+            // Asked last, so that no bytes of the room's next owner pass for this one's.
+            ThrowIfRevoked();
         }
 
         /// <inheritdoc/>
         public void Program(int address, byte[] data, int offset, int count)
         {
-            Admit(address, count);
-            _root.Program(_rootStart + address, data, offset, count);
+            Check.Range(address, count, _length);
+            lock (_gate)
+            {
+                ThrowIfRevoked();
+                _root.Program(_rootStart + address, data, offset, count);
+            }
         }
 
         /// <inheritdoc/>
         public void Erase(int address, int length)
         {
             Check.Sectors(address, length, _length, SectorSize);
-            ThrowIfRevoked();
-            _root.Erase(_rootStart + address, length);
+            lock (_gate)
+            {
+                ThrowIfRevoked();
+                _root.Erase(_rootStart + address, length);
+            }
         }
 
         /// <summary>
         /// Ends all access through this partition and those inside it, so that its sectors can be given to another.
+        /// It waits for a program or an erase that has begun.
         /// </summary>
-        internal void Revoke() => _isRevoked = true;
+        internal void Revoke()
+        {
+            lock (_gate)
+            {
+                _isRevoked = true;
+            }
+        }
 
         internal void ThrowIfRevoked()
         {
@@ -83,12 +117,6 @@ namespace Iot.Device.WinbondFlash
             }
 
             _parent?.ThrowIfRevoked();
-        }
-
-        private void Admit(int address, int count)
-        {
-            Check.Range(address, count, _length);
-            ThrowIfRevoked();
         }
     }
 }

@@ -19,9 +19,12 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly MountState _mount;
 
         private BlockStore(RingParts ring, int blockSize, int blockCount)
+            : this(ring, new StoreParts(ring, blockSize, blockCount, isRepair: false))
         {
-            var parts = new StoreParts(ring, blockSize);
-            WinbondFlash.Check.Between(blockCount, 1, parts.Slots.Capacity(ring.State.Count), nameof(blockCount));
+        }
+
+        private BlockStore(RingParts ring, StoreParts parts)
+        {
             _ring = ring;
             _slots = parts.Slots;
             _index = parts.Index;
@@ -94,18 +97,34 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             var ring = new RingParts(region, HeaderKind.Store);
             ring.Mounter.Mount();
-            BlockStore store;
-            try
-            {
-                store = new BlockStore(ring, ring.State.Newest.BlockSize, ring.State.Newest.BlockCount);
-            }
-            catch (ArgumentOutOfRangeException)
-            {
-                throw StorageErrors.DamagedIndex();
-            }
-
+            var store = new BlockStore(ring, PartsAsStored(ring, isRepair: false));
             store._mount.Load(readOnly);
             return store;
+        }
+
+        /// <summary>
+        /// Makes a damaged store whole and writable again, and keeps all that it can. A block with one flipped bit is
+        /// mended. One that is damaged worse gets its newest older value, or none. It writes nothing to a healthy store.
+        /// Open the store anew afterwards.
+        /// </summary>
+        /// <remarks>
+        /// A power cut in it loses nothing more. Every block may then read as damaged, until it is called again.
+        /// </remarks>
+        /// <param name="region">The region that was formatted.</param>
+        /// <returns>What was damaged, and which blocks are mended, are lost, or may have an older value.</returns>
+        /// <exception cref="StorageException">
+        /// The region holds no store, or none of its headers is left to tell its geometry, or it is worn out.
+        /// </exception>
+        public static CheckReport Repair(IFlashMemory region) => RepairIfDamaged(region, 0, 0);
+
+        /// <summary>
+        /// The same for a store whose only header may be gone, which can happen until it first fills a segment. The
+        /// geometry is used only then.
+        /// </summary>
+        public static CheckReport Repair(IFlashMemory region, int blockSize, int blockCount)
+        {
+            _ = new BlockStore(new RingParts(region, HeaderKind.Store), blockSize, blockCount);
+            return RepairIfDamaged(region, blockSize, blockCount);
         }
 
         /// <summary>
@@ -133,16 +152,22 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>
         /// Reads a block, unless it was never written or is deleted. The buffer needs room for what was written.
         /// </summary>
-        /// <exception cref="StorageException">The block is damaged. Writing or deleting it mends that.</exception>
+        /// <exception cref="StorageException">The block is damaged. See <see cref="Repair(IFlashMemory)"/>.</exception>
         [MethodImpl(MethodImplOptions.Synchronized)]
         public bool TryRead(int block, byte[] buffer, int offset, out int count)
         {
             WinbondFlash.Check.Buffer(buffer, offset, 0);
             CheckBlock(block);
             _mount.BeginRead();
+            if (_mount.IsReadOnly && !_index.IsReady)
+            {
+                // A writer beside this reader may have reused the segments that it is about to search.
+                _mount.RemountIfChanged();
+            }
+
             SlotRecord record = _slots.Scratch;
             ReadState state = _reader.Read(block, record);
-            if (state == ReadState.Damaged && _mount.RemountIfChanged())
+            if (state != ReadState.Valid && _mount.RemountIfChanged())
             {
                 state = _reader.Read(block, record);
             }
@@ -236,17 +261,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public CheckReport Check()
         {
             _mount.BeginFreshRead();
-            _index.Load();
-            CheckReport report = CheckReport.OfHeaders(_ring.Region, _ring.State, _ring.Fronts);
-            for (int segment = 0; segment < _ring.State.Count; segment++)
-            {
-                if (!IsIndexIntact(segment))
-                {
-                    report.AddIndex(_ring.Region.StartOf(segment));
-                }
-            }
-
-            _reader.CheckAll(report);
+            CheckReport report = StoreParts.NewChecker(_ring, _index, _reader).Check(_slots.Scratch);
             _mount.End();
             return report;
         }
@@ -271,9 +286,94 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
+        /// Mounts a store so that each block reads as the best value that is left, and makes that so on the flash unless it
+        /// is read-only. The geometry is used only if no header is left.
+        /// </summary>
+        internal static BlockRepair BeginRepair(IFlashMemory region, int blockSize, int blockCount, bool readOnly)
+        {
+            var ring = new RingParts(region, HeaderKind.Store);
+            bool hasHeader = ring.Mounter.TryScan();
+            if (!hasHeader && blockSize == 0)
+            {
+                throw new StorageException(
+                    StorageError.Damaged, "No header of the store is left. Call Repair with its block size and count.");
+            }
+
+            StoreParts parts = hasHeader
+                ? PartsAsStored(ring, isRepair: true)
+                : new StoreParts(ring, blockSize, blockCount, isRepair: true);
+            var store = new BlockStore(ring, parts);
+            int count = hasHeader ? ring.State.Newest.BlockCount : blockCount;
+            return new BlockRepair(store, parts.Salvage!, parts.NewRepairer(ring).Begin(store._mount, count, readOnly));
+        }
+
+        /// <summary>
         /// For a caller that remembers what the blocks hold: a call that finds another instance's writes throws, once.
         /// </summary>
         internal void ThrowOnOtherInstance() => _mount.ThrowOnOtherInstance();
+
+        /// <summary>Looks for another instance's writes now, as the next write would.</summary>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        internal void ThrowIfChanged()
+        {
+            _mount.BeginFreshRead();
+            _mount.End();
+        }
+
+        /// <summary>Makes the next write go to another segment than the last. That one is erased no sooner than the next.</summary>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        internal void StartNewSegment()
+        {
+            _mount.BeginWrite();
+            _writer.Roll();
+            _mount.End();
+        }
+
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        internal void EndRepair(Salvage salvage)
+        {
+            _mount.BeginWrite();
+            salvage.End();
+            if (_ring.State.Current.IsUnderRepair)
+            {
+                _writer.Roll();
+            }
+
+            _mount.End();
+        }
+
+        private static StoreParts PartsAsStored(RingParts ring, bool isRepair)
+        {
+            try
+            {
+                return new StoreParts(ring, ring.State.Newest.BlockSize, ring.State.Newest.BlockCount, isRepair);
+            }
+            catch (ArgumentOutOfRangeException)
+            {
+                throw StorageErrors.DamagedIndex();
+            }
+        }
+
+        private static CheckReport RepairIfDamaged(IFlashMemory region, int blockSize, int blockCount)
+        {
+            try
+            {
+                CheckReport check = Mount(region, readOnly: true).Check();
+                if (check.DamageCount == 0)
+                {
+                    return check;
+                }
+            }
+            catch (StorageException e) when (e.Error == StorageError.Damaged || (e.Error == StorageError.Foreign && blockSize > 0))
+            {
+                // The records themselves may yet show a store.
+            }
+
+            BlockRepair repair = BeginRepair(region, blockSize, blockCount, readOnly: false);
+            CheckReport report = repair.Report();
+            repair.End();
+            return report;
+        }
 
         private RingFormatter NewFormatter(int blockCount)
         {
@@ -317,23 +417,10 @@ namespace Iot.Device.WinbondFlash.Storage
             // A Grow that threw, or another instance's, may have made the block.
             if (block >= 0)
             {
-                _mount.BeginFreshRead();
-                _mount.End();
+                ThrowIfChanged();
             }
 
             WinbondFlash.Check.Between(block, 0, _index.BlockCount - 1, nameof(block));
-        }
-
-        private bool IsIndexIntact(int segment)
-        {
-            SegmentHeader head = _ring.State.Current;
-            if (segment == head.Index)
-            {
-                return _index.AreHeadTagsIntact();
-            }
-
-            bool needsSummary = head.IsInUse(segment) && !head.IsRetired(segment);
-            return !needsSummary || _index.Scratch.Read(segment, _ring.Table.SequenceOf(segment));
         }
     }
 }

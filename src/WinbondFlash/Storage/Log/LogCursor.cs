@@ -78,7 +78,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 return Outcome.AtEnd;
             }
 
-            _place.Seek(Sequence, _head.Epoch);
+            _place.Seek(Sequence);
             if (_place.ReadHeader(_header) != ReadState.Valid)
             {
                 return Outcome.Lost;

@@ -50,6 +50,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The number of the next record to be appended.</summary>
         public long Next { get; private set; }
 
+        /// <summary>The head's records end at or before this address.</summary>
+        public int End => _address;
+
         /// <summary>Changes whenever a cursor's place on the flash may be out of date.</summary>
         public int Epoch { get; private set; }
 

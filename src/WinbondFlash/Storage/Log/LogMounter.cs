@@ -20,6 +20,8 @@ namespace Iot.Device.WinbondFlash.Storage
             _head = head;
         }
 
+        public long End => _head.Next;
+
         public void MountReadOnly()
         {
             if (_ring.IsPending)
@@ -79,6 +81,7 @@ namespace Iot.Device.WinbondFlash.Storage
             else if (!tail.Run.IsStable)
             {
                 _table.Reprogram(_ring.Head, tail.RunNumber, tail.Run);
+                _table.Settle(_ring.Head, tail.RunNumber);
             }
 
             if (tail.LastRecord != null)

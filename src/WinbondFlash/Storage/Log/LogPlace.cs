@@ -6,6 +6,7 @@ namespace Iot.Device.WinbondFlash.Storage
     internal sealed class LogPlace
     {
         private const int None = Region.None;
+        private const int FewEntries = 4;
 
         private readonly Region _region;
         private readonly RingState _ring;
@@ -14,8 +15,11 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly SegmentFronts _fronts;
         private readonly LogRecords _records;
         private readonly RunTable _table;
+        private readonly LogHead _head;
 
         // The rest is valid while the log's epoch is this one.
+        private readonly ReadWindow _recordWindow = new ReadWindow();
+        private readonly ReadWindow _tableWindow = new ReadWindow();
         private int _epoch = None;
         private int _segment;
         private long _segmentEnd;
@@ -29,7 +33,8 @@ namespace Iot.Device.WinbondFlash.Storage
             SegmentTable segments,
             SegmentFronts fronts,
             LogRecords records,
-            RunTable table)
+            RunTable table,
+            LogHead head)
         {
             _region = region;
             _ring = ring;
@@ -38,14 +43,19 @@ namespace Iot.Device.WinbondFlash.Storage
             _fronts = fronts;
             _records = records;
             _table = table;
+            _head = head;
         }
 
         /// <summary>The number of the first record after this run.</summary>
         public long RunEnd { get; private set; }
 
+        /// <summary>No window may hold the blank part of the head, which appends change.</summary>
+        private int Limit => _segment == _ring.Head ? _head.End : _region.EndOf(_segment);
+
         /// <summary>Makes this the place of a record, unless stepping has brought it there.</summary>
-        public void Seek(long sequence, int epoch)
+        public void Seek(long sequence)
         {
+            int epoch = _head.Epoch;
             if (epoch == _epoch && sequence < RunEnd)
             {
                 return;
@@ -55,6 +65,8 @@ namespace Iot.Device.WinbondFlash.Storage
             _epoch = None;
             if (!staysInSegment)
             {
+                _recordWindow.Clear();
+                _tableWindow.Clear();
                 FindSegment(sequence);
             }
 
@@ -71,10 +83,10 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>Reads the record's header. Any but a valid one means that the way to the record is lost.</summary>
         public ReadState ReadHeader(RecordHeader header) =>
-            _address == None ? ReadState.Damaged : _records.ReadHeader(_address, _region.EndOf(_segment), header);
+            _address == None ? ReadState.Damaged : _records.ReadHeader(_address, Limit, header, _recordWindow);
 
         public ReadState ReadData(RecordHeader header, byte[] buffer, int offset) =>
-            _records.ReadData(_address, header, buffer, offset);
+            _records.ReadData(_address, header, _recordWindow, buffer, offset);
 
         public void Step(int length) => _address += RecordHeader.Size + length;
 
@@ -144,10 +156,13 @@ namespace Iot.Device.WinbondFlash.Storage
             int start = 0;
             int low = 0;
             int high = index == 0 ? 0 : _table.CountClaimed(_segment);
-            while (low < high)
+
+            // What is left fits one window, and stepping through that takes fewer reads.
+            while (high - low > FewEntries)
             {
                 int middle = (low + high) / 2;
-                if (_table.Read(_segment, middle, entry) == ReadState.Valid && entry.IsOpened && entry.Index <= index)
+                ReadState state = _table.Read(_segment, middle, entry, _tableWindow, ahead: 1);
+                if (state == ReadState.Valid && entry.IsOpened && entry.Index <= index)
                 {
                     start = middle;
                     low = middle + 1;
@@ -167,7 +182,7 @@ namespace Iot.Device.WinbondFlash.Storage
             long runFirst = FirstRecord();
             _address = _region.StartOf(_segment) + SegmentFront.Size;
             var entry = new RunEntry();
-            for (ReadState state; (state = _table.Read(_segment, _nextEntry, entry)) != ReadState.Blank; _nextEntry++)
+            for (ReadState state; (state = ReadNextEntry(entry)) != ReadState.Blank; _nextEntry++)
             {
                 long first = FirstRecord() + entry.Index;
                 bool beginsRun = state == ReadState.Valid && entry.IsOpened;
@@ -192,13 +207,15 @@ namespace Iot.Device.WinbondFlash.Storage
             return runFirst;
         }
 
+        private ReadState ReadNextEntry(RunEntry entry) =>
+            _table.Read(_segment, _nextEntry, entry, _tableWindow, LogRecords.WindowSize / RunTable.EntrySize);
+
         private void Walk(long from, long to)
         {
-            int limit = _region.EndOf(_segment);
             var header = new RecordHeader();
             for (; from < to && _address != None; from++)
             {
-                bool isValid = _records.ReadHeaderOnWalk(_address, limit, header) == ReadState.Valid;
+                bool isValid = ReadHeader(header) == ReadState.Valid;
                 _address = isValid ? _address + RecordHeader.Size + header.Length : None;
             }
         }

@@ -7,8 +7,8 @@ namespace Iot.Device.WinbondFlash.Storage
     {
         public const int MostLength = 4096;
 
-        /// <summary>A walk reads this far ahead.</summary>
-        public const int RunBytes = 1024;
+        /// <summary>A walk over short records reads this far ahead.</summary>
+        public const int WindowSize = 1024;
 
         private const int HeaderSize = RecordHeader.Size;
         private const int CrcAt = RecordHeader.CrcAt;
@@ -42,9 +42,10 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>
         /// Reads a record's header. It is valid if it tells a length that ends within <paramref name="limit"/>, and blank
-        /// also where no header fits. No bad read makes the two lengths agree; where they truly do not, the CRC chooses.
+        /// also where no header fits. Where the two lengths truly disagree, the CRC chooses.
         /// </summary>
-        public ReadState ReadHeader(int address, int limit, RecordHeader header)
+        /// <remarks>The header still has the previous record's length, which says whether reading ahead pays.</remarks>
+        public ReadState ReadHeader(int address, int limit, RecordHeader header, ReadWindow window)
         {
             if (address == _cachedAt)
             {
@@ -58,7 +59,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 return ReadState.Blank;
             }
 
-            _reader.ReadOnce(address, header.Bytes, 0, HeaderSize);
+            Fetch(address, limit, header, window);
             if (!header.LengthsAgree)
             {
                 _reader.Confirm(address, header.Bytes, 0, HeaderSize);
@@ -73,15 +74,8 @@ namespace Iot.Device.WinbondFlash.Storage
             return length <= room ? ReadState.Valid : ReadState.Damaged;
         }
 
-        /// <summary>The same for a walk over many records, which reads ahead.</summary>
-        public ReadState ReadHeaderOnWalk(int address, int limit, RecordHeader header)
-        {
-            ReadAhead(address, limit);
-            return ReadHeader(address, limit, header);
-        }
-
         /// <summary>Reads the data behind a valid header, which is then valid or damaged.</summary>
-        public ReadState ReadData(int address, RecordHeader header, byte[] buffer, int offset)
+        public ReadState ReadData(int address, RecordHeader header, ReadWindow window, byte[] buffer, int offset)
         {
             int length = header.Length;
             if (address == _cachedAt)
@@ -90,7 +84,11 @@ namespace Iot.Device.WinbondFlash.Storage
                 return ReadState.Valid;
             }
 
-            _reader.ReadOnce(address + HeaderSize, buffer, offset, length);
+            if (!window.TryCopy(address + HeaderSize, buffer, offset, length))
+            {
+                _reader.ReadOnce(address + HeaderSize, buffer, offset, length);
+            }
+
             if (IsIntact(address, header, buffer, offset, length))
             {
                 return ReadState.Valid;
@@ -132,10 +130,10 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool HasIntactRecord(int address, int end, int limit)
         {
             var header = new RecordHeader();
+            var window = new ReadWindow();
             for (; address < end && address + HeaderSize <= limit; address++)
             {
-                ReadAhead(address, limit);
-                _reader.ReadOnce(address, header.Bytes, 0, HeaderSize);
+                Fetch(address, limit, header, window);
                 int length = header.FirstLength;
                 if (header.LengthsAgree && HasLength(address, header, length, limit - address - HeaderSize))
                 {
@@ -146,11 +144,13 @@ namespace Iot.Device.WinbondFlash.Storage
             return false;
         }
 
-        private void ReadAhead(int address, int limit)
+        private void Fetch(int address, int limit, RecordHeader header, ReadWindow window)
         {
-            if (address + HeaderSize <= limit && !_reader.HasReadAhead(address, HeaderSize))
+            if (!window.TryCopy(address, header.Bytes, 0, HeaderSize))
             {
-                _reader.ReadAhead(address, Numbers.Min(limit - address, RunBytes));
+                int ahead = header.Length < WindowSize / 4 ? Numbers.Min(limit - address, WindowSize) : HeaderSize;
+                _reader.ReadTwice(window, address, ahead);
+                window.TryCopy(address, header.Bytes, 0, HeaderSize);
             }
         }
 

@@ -28,7 +28,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public static int FirstReach(SegmentHeader head)
         {
             const int SmallRecord = 64;
-            return head.IsCurrentVersion ? SmallRecord : HeaderSize;
+            return head.IsFirstVersion ? HeaderSize : SmallRecord;
         }
 
         public LogTail Find()
@@ -57,18 +57,20 @@ namespace Iot.Device.WinbondFlash.Storage
         private bool TryFindLastRun(LogTail tail)
         {
             // Only what follows the last intact entry matters.
+            const int Ahead = 2;
             var entry = new RunEntry();
+            var window = new ReadWindow();
             int number = _table.CountClaimed(_ring.Head);
             ReadState state;
             do
             {
                 number = Numbers.Max(number - 1, 0);
-                state = _table.Read(_ring.Head, number, entry);
+                state = _table.Read(_ring.Head, number, entry, window, Ahead);
             }
             while (state != ReadState.Valid && number > 0);
 
             bool isIntact = true;
-            for (; state != ReadState.Blank; state = _table.Read(_ring.Head, ++number, entry))
+            for (; state != ReadState.Blank; state = _table.Read(_ring.Head, ++number, entry, window, Ahead))
             {
                 if (state == ReadState.Valid)
                 {
@@ -81,7 +83,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 else
                 {
                     tail.IsOpened |= entry.IsOpened;
-                    isIntact &= !entry.WasComplete;
+                    isIntact &= !entry.MayHaveBeenComplete;
                 }
             }
 
@@ -92,18 +94,19 @@ namespace Iot.Device.WinbondFlash.Storage
         private void FindEnd(LogTail tail)
         {
             int limit = _table.Address(_ring.Head, tail.Entries);
-            bool isShortRun = tail.Run != null && tail.Run.IsShortRun && _ring.Current.IsCurrentVersion;
+            bool isShortRun = tail.Run != null && tail.Run.IsShortRun && !_ring.Current.IsFirstVersion;
             int blankTo = isShortRun ? tail.End + RunTable.ShortRun + ShortRunMargin : limit;
+            var window = new ReadWindow();
             if (isShortRun && limit > tail.End)
             {
-                _reader.ReadAhead(tail.End, Numbers.Min(blankTo, limit) - tail.End);
+                _reader.ReadTwice(window, tail.End, Numbers.Min(blankTo, limit) - tail.End);
             }
 
             // Count the records whose lengths can be told.
             var header = new RecordHeader();
             int lastSize = 0;
             ReadState state;
-            while ((state = _records.ReadHeaderOnWalk(tail.End, limit, header)) == ReadState.Valid)
+            while ((state = _records.ReadHeader(tail.End, limit, header, window)) == ReadState.Valid)
             {
                 lastSize = HeaderSize + header.Length;
                 tail.End += lastSize;
@@ -113,7 +116,8 @@ namespace Iot.Device.WinbondFlash.Storage
             bool isFollowed = state == ReadState.Damaged;
             tail.Resume = Numbers.Min(tail.End + (lastSize == 0 ? FirstReach(_ring.Current) : lastSize), limit);
             blankTo = Numbers.Min(Numbers.Max(blankTo, tail.Resume + ShortRunMargin), limit);
-            tail.MustRoll = !LooksBlank(tail.Resume, blankTo - tail.Resume);
+            tail.MustRoll = !window.ShowsBlank(tail.Resume, blankTo - tail.Resume)
+                && !_reader.LooksBlank(tail.Resume, blankTo - tail.Resume, 2 * LogRecords.WindowSize);
             if (HidesRecords(tail, isFollowed, limit))
             {
                 SkipNumbers(tail, limit - tail.End);
@@ -121,13 +125,9 @@ namespace Iot.Device.WinbondFlash.Storage
             else if (lastSize > 0 && !isFollowed)
             {
                 // A record that something follows was complete, so it stays even if it is damaged.
-                JudgeLast(tail, tail.End - lastSize, limit);
+                JudgeLast(tail, tail.End - lastSize, window);
             }
         }
-
-        private bool LooksBlank(int address, int count) => _reader.HasReadAhead(address, count)
-            ? _reader.LooksBlank(address, count)
-            : _reader.LooksBlank(address, count, 2 * LogRecords.RunBytes);
 
         /// <summary>
         /// A cut leaves bits in the next header, or within reach. Bits in the header and beyond reach, or a record, are
@@ -145,12 +145,12 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>The last record is not mended: a fault in it is a tear.</summary>
-        private void JudgeLast(LogTail tail, int address, int limit)
+        private void JudgeLast(LogTail tail, int address, ReadWindow window)
         {
             var header = new RecordHeader();
             byte[] data = new byte[tail.End - address - HeaderSize];
-            if (_records.ReadHeader(address, limit, header) == ReadState.Valid && header.Length == data.Length
-                && header.LengthsAgree && _records.ReadData(address, header, data, 0) == ReadState.Valid)
+            if (_records.ReadHeader(address, tail.End, header, window) == ReadState.Valid && header.Length == data.Length
+                && header.LengthsAgree && _records.ReadData(address, header, window, data, 0) == ReadState.Valid)
             {
                 tail.LastRecord = data;
                 return;

@@ -287,7 +287,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private LogCursor NewCursor(long sequence)
         {
-            var place = new LogPlace(_ring.Region, _ring.State, _ring.Headers, _ring.Table, _ring.Fronts, _records, _table);
+            var place = new LogPlace(
+                _ring.Region, _ring.State, _ring.Headers, _ring.Table, _ring.Fronts, _records, _table, _head);
             return new LogCursor(this, _mount, _head, place, sequence);
         }
     }

@@ -14,6 +14,9 @@ namespace Iot.Device.WinbondFlash.Storage
         public const int CrcAt = 6;
         public const int ClaimedAt = 10;
 
+        /// <summary>A later state of the claimed flag.</summary>
+        public const byte Settled = 0x10;
+
         private readonly byte[] _bytes = new byte[Size];
 
         public byte[] Bytes => _bytes;
@@ -27,13 +30,18 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>An append has begun at <see cref="Offset"/>.</summary>
         public bool IsOpened => _bytes[OpenedAt] != Fields.Erased;
 
-        /// <summary>The opened flag is whole, so the entry and its claim were complete before it.</summary>
-        public bool IsStable => _bytes[OpenedAt] == Fields.FlagSet || _bytes[OpenedAt] == Fields.FlagZeroed;
+        public bool HasWholeOpenedFlag => _bytes[OpenedAt] == Fields.FlagSet || _bytes[OpenedAt] == Fields.FlagZeroed;
+
+        /// <summary>A later flag is whole, so the entry and its claim were complete before it.</summary>
+        public bool IsStable => HasWholeOpenedFlag || _bytes[ClaimedAt] == Settled;
 
         public bool IsShortRun => _bytes[OpenedAt] == Fields.FlagSet;
 
         /// <summary>An entry is opened only when it is complete, so no cut explains it if such a one is damaged.</summary>
-        public bool WasComplete => IsOpened && _bytes[ClaimedAt] != Fields.Erased;
+        public bool MayHaveBeenComplete => IsOpened && _bytes[ClaimedAt] != Fields.Erased;
+
+        /// <summary>It also has all the 0 bits of both flags, as stray bytes in a blank entry seldom do.</summary>
+        public bool WasComplete => ((_bytes[OpenedAt] | _bytes[ClaimedAt]) & ~Fields.FlagSet) == 0;
 
         public bool IsBlank =>
             BitConverter.ToInt64(_bytes, 0) == -1 && BitConverter.ToInt32(_bytes, Size - sizeof(int)) == -1;

@@ -19,9 +19,8 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int CrcAt = RunEntry.CrcAt;
         private const int ClaimedAt = RunEntry.ClaimedAt;
 
-        // Counting reads 1 KiB of entries at first, as a steady writer leaves few, and then 2 KiB at a time.
-        private const int FirstBatch = 93;
-        private const int LargestBatch = 186;
+        // Counting reads so many entries at a time. More would cost a mount bytes, and fewer would cost it calls.
+        private const int Batch = 64;
 
         private readonly Region _region;
         private readonly TrustedReader _reader;
@@ -45,12 +44,13 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             int most = (_region.SegmentSize - SegmentFront.Size) / EntrySize;
             int count = 0;
-            for (int batch = FirstBatch; count < most; batch = LargestBatch)
+            byte[] bytes = new byte[Batch * EntrySize];
+            while (count < most)
             {
-                int entries = Numbers.Min(batch, most - count);
-                byte[] bytes = _reader.ReadAhead(Address(segment, count + entries - 1), entries * EntrySize);
+                int entries = Numbers.Min(Batch, most - count);
+                _region.Read(Address(segment, count + entries - 1), bytes, 0, entries * EntrySize);
                 int at = ((entries - 1) * EntrySize) + ClaimedAt;
-                while (at > 0 && bytes[at] == Fields.FlagSet)
+                while (at > 0 && (bytes[at] == Fields.FlagSet || bytes[at] == RunEntry.Settled))
                 {
                     at -= EntrySize;
                 }
@@ -66,8 +66,11 @@ namespace Iot.Device.WinbondFlash.Storage
             return count;
         }
 
-        /// <summary>Reads an entry, which is then valid or damaged, or blank where the table has ended.</summary>
-        public ReadState Read(int segment, int number, RunEntry entry)
+        /// <summary>
+        /// Reads an entry, which is then valid or damaged, or blank where the table has ended. Unless the window has it,
+        /// so many entries from it on are read.
+        /// </summary>
+        public ReadState Read(int segment, int number, RunEntry entry, ReadWindow window, int ahead)
         {
             int address = Address(segment, number);
             int offset = address - _region.StartOf(segment);
@@ -76,10 +79,16 @@ namespace Iot.Device.WinbondFlash.Storage
                 return ReadState.Blank;
             }
 
+            if (!window.Covers(address, EntrySize))
+            {
+                int before = Numbers.Min((ahead - 1) * EntrySize, offset);
+                _reader.ReadTwice(window, address - before, before + EntrySize);
+            }
+
             // The CRC leaves the flags out, but no bad read that spares it makes or unmakes a whole one.
             byte[] bytes = entry.Bytes;
-            _reader.ReadOnce(address, bytes, 0, EntrySize);
-            if (entry.IsBlank || (entry.IsOpened && !entry.IsStable) || !HasCrc(bytes))
+            window.TryCopy(address, bytes, 0, EntrySize);
+            if (entry.IsBlank || (entry.IsOpened && !entry.HasWholeOpenedFlag) || !HasCrc(bytes))
             {
                 _reader.Confirm(address, bytes, 0, EntrySize);
 
@@ -110,6 +119,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Programs a valid entry over itself, which makes every unstable bit a stable 0.</summary>
         public void Reprogram(int segment, int number, RunEntry entry) =>
             _writer.ProgramUnverified(Address(segment, number) + IndexAt, entry.Bytes, IndexAt, ClaimedAt - IndexAt);
+
+        /// <summary>Tells later mounts that they need not program an entry again.</summary>
+        public void Settle(int segment, int number) => _writer.SetFlag(Address(segment, number) + ClaimedAt, RunEntry.Settled);
 
         public bool TryClaim(int segment, int number) => _writer.TrySetFlag(Address(segment, number) + ClaimedAt);
 

@@ -32,9 +32,7 @@ namespace Iot.Device.WinbondFlash.Storage
             var report = new CheckReport();
             for (int segment = 0; segment < ring.Count; segment++)
             {
-                bool isLost = ring.IsHeadLost && segment == ring.NamedSpare;
-                bool needsHeaders = ring.Current.IsInUse(segment) && !ring.Current.IsRetired(segment);
-                if (isLost || (needsHeaders && !fronts.HasBothCopies(segment)))
+                if (fronts.IsDamaged(segment, ring))
                 {
                     report.AddIndex(region.StartOf(segment));
                 }

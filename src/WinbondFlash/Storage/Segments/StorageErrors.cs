@@ -9,11 +9,12 @@ namespace Iot.Device.WinbondFlash.Storage
             new StorageException(StorageError.Blank, "The region is blank. Use Open or Format.");
 
         public static Exception Foreign() => new StorageException(
-            StorageError.Foreign, "The region holds foreign data. Check its start and length, or Format it.");
+            StorageError.Foreign,
+            "The region holds foreign data. Check the wiring and the region's start and length, or Format it.");
 
         public static Exception OtherKind(HeaderKind wanted) => new StorageException(
             StorageError.Foreign,
-            "The region holds a " + (wanted == HeaderKind.Log ? "BlockStore" : "RecordLog") + ". Format gives it up.");
+            "The region holds a " + (wanted == HeaderKind.Log ? "BlockStore" : "RecordLog") + ". Format erases it.");
 
         public static Exception OtherRegion(int size) => new StorageException(
             StorageError.OtherGeometry, "The region was formatted as " + (size / 1024) + " KiB, or at another start.");
@@ -31,7 +32,7 @@ namespace Iot.Device.WinbondFlash.Storage
             "Too many segments fail. Data is still readable. Check the wiring, or replace the chip.");
 
         public static Exception DamagedIndex() => new StorageException(
-            StorageError.Damaged, "The region's index is damaged. Save what can be read, then Format.");
+            StorageError.Damaged, "The region's index is damaged. Repair keeps what is left of a store. A log needs Format.");
 
         public static Exception BadReads() => new FlashException(
             "Bytes that are known to be on the flash do not read back. Check the wiring, and try again.");
@@ -39,8 +40,8 @@ namespace Iot.Device.WinbondFlash.Storage
         public static Exception KeepsResetting() =>
             new FlashException("The chip resets whenever it writes. Check its supply, and try again.");
 
-        public static Exception OtherInstance() =>
-            new FlashException("Another instance has changed the region. Use one at a time, and try again.");
+        public static Exception OtherInstance() => new FlashException(
+            "Another instance has changed the region, or something else has. Use one at a time, and try again.");
 
         public static Exception ReadOnly() => new InvalidOperationException("The region is mounted read-only.");
 

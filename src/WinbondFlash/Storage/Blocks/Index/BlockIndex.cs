@@ -62,13 +62,13 @@ namespace Iot.Device.WinbondFlash.Storage
             BlockCount = _ring.Current.BlockCount;
             _head.Begin(_ring.Current);
             _end = tail.End;
-            _unread = tail.Last == null ? _end : _scanner.Take(_end - 1, tail.Last, ReadState.Valid, _head);
+            _unread = tail.Last == null ? _end : _scanner.Take(_ring.Head, _end - 1, tail.Last, ReadState.Valid, _head);
             _search.Reset();
 
-            // Any block may have been written in a head that is gone.
-            _isLoaded = _ring.IsHeadLost;
-            IsIncomplete = _ring.IsHeadLost;
-            if (_ring.IsHeadLost)
+            // Any block may have been written in a head that is gone, or set back by a repair that was cut.
+            IsIncomplete = _ring.IsHeadLost || (_ring.Current.IsUnderRepair && !_loader.IsSalvaging);
+            _isLoaded = IsIncomplete;
+            if (IsIncomplete)
             {
                 ClearMap();
             }
@@ -79,7 +79,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             if (!_isLoaded)
             {
-                int found = Search(block);
+                int found = _loader.IsSalvaging ? BlockSearch.Unsure : Search(block);
                 if (found != BlockSearch.Unsure)
                 {
                     return found;
@@ -153,6 +153,13 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             ReadHead();
             return _head.Write(_ring.Head, _ring.Current.Sequence);
+        }
+
+        /// <summary>Follows a change of the segments in use that no roll made.</summary>
+        public void Reload()
+        {
+            _isLoaded = false;
+            Load();
         }
 
         public void Load()

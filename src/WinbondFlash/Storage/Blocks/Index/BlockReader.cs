@@ -5,11 +5,13 @@ namespace Iot.Device.WinbondFlash.Storage
     {
         private readonly Slots _slots;
         private readonly BlockIndex _index;
+        private readonly Salvage? _salvage;
 
-        public BlockReader(Slots slots, BlockIndex index)
+        public BlockReader(Slots slots, BlockIndex index, Salvage? salvage)
         {
             _slots = slots;
             _index = index;
+            _salvage = salvage;
         }
 
         /// <summary>Finds a block valid, damaged, or blank if it was never written or is deleted.</summary>
@@ -21,38 +23,28 @@ namespace Iot.Device.WinbondFlash.Storage
                 return slot == BlockIndex.Hidden ? ReadState.Damaged : ReadState.Blank;
             }
 
-            ReadState state = _slots.Read(slot, block, record);
-            if (state != ReadState.Valid || record.Length < SlotRecord.NoData)
+            bool isValid = _slots.Read(slot, block, record) == ReadState.Valid;
+            bool isUsable = _salvage != null && _salvage.IsActive
+                ? isValid || _slots.TryMend(slot, block, record)
+                : isValid && !record.IsMended;
+            if (isUsable && record.Length < SlotRecord.NoData)
             {
-                return state;
+                return ReadState.Valid;
             }
 
-            return record.IsDeletion ? ReadState.Blank : ReadState.Damaged;
+            return isUsable && record.IsDeletion ? ReadState.Blank : ReadState.Damaged;
         }
 
         public string DescribeDamage(int block)
         {
             int slot = _index.Find(block);
-            return slot < 0
-                ? "Block " + block + " is hidden by a damaged index."
-                : "Block " + block + " is damaged at " + Check.Hex(_slots.Address(slot)) + ". Write or delete it.";
-        }
-
-        /// <summary>Reads every block, and adds what it finds to a report.</summary>
-        public void CheckAll(CheckReport report)
-        {
-            for (int block = 0; block < _index.BlockCount; block++)
+            if (slot < 0)
             {
-                ReadState state = Read(block, _slots.Scratch);
-                if (state == ReadState.Damaged)
-                {
-                    report.Add(DescribeDamage(block));
-                }
-                else if (state == ReadState.Valid)
-                {
-                    report.CountIntact();
-                }
+                return "Block " + block + " is hidden by a damaged index. Call Repair.";
             }
+
+            string advice = _index.IsInDoubt ? ". Call Repair." : ". Write or delete it, or call Repair.";
+            return "Block " + block + " is damaged at " + Check.Hex(_slots.Address(slot)) + advice;
         }
     }
 }

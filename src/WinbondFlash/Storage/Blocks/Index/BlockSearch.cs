@@ -14,6 +14,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private readonly RingState _ring;
         private readonly HeaderReader _headers;
+        private readonly SegmentTable _table;
         private readonly Guide _guide;
         private readonly int _perSegment;
         private bool _hasBegun;
@@ -21,10 +22,11 @@ namespace Iot.Device.WinbondFlash.Storage
         private int _olderInUse;
         private int _readsLeft;
 
-        public BlockSearch(RingState ring, HeaderReader headers, Guide guide, int perSegment)
+        public BlockSearch(RingState ring, HeaderReader headers, SegmentTable table, Guide guide, int perSegment)
         {
             _ring = ring;
             _headers = headers;
+            _table = table;
             _guide = guide;
             _perSegment = perSegment;
         }
@@ -79,7 +81,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             _olderInUse = _ring.Current.CountInUse(_ring.Count) - 1;
             _readsLeft = ReadsPerSegment * _olderInUse;
-            _earlierHeads = _olderInUse > 0 && _ring.Current.IsCurrentVersion ? ReadEarlierHeads() : null;
+            _earlierHeads = _olderInUse > 0 && !_ring.Current.IsFirstVersion ? ReadEarlierHeads() : null;
             _hasBegun = true;
         }
 
@@ -104,7 +106,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             // A segment that has been freed keeps its guide until it is erased.
-            bool isThere = _ring.Current.IsInUse(segment) || _headers.ReadSequence(segment) == sequence;
+            bool isThere = _table.SequenceOf(segment) == sequence || _headers.ReadSequence(segment) == sequence;
             int home = isThere ? _guide.SegmentOf(block, segment) : Guide.Missing;
             if (home == segment)
             {
@@ -124,7 +126,14 @@ namespace Iot.Device.WinbondFlash.Storage
         private int SearchIn(int block, int segment, int sequence, Summary summary)
         {
             _readsLeft--;
-            int slot = summary.ReadOnce(segment, sequence) ? summary.FindLast(block, 0, _perSegment) : Summary.Doubtful;
+            if (!summary.ReadOnce(segment, sequence))
+            {
+                return Unsure;
+            }
+
+            // The record's salt needs the number, and the header may not have been read.
+            _table.SetSequence(segment, sequence);
+            int slot = summary.FindLast(block, 0, _perSegment);
             return slot == Summary.Doubtful ? Unsure : slot == Summary.NotThere ? Absent : (segment * _perSegment) + slot;
         }
     }

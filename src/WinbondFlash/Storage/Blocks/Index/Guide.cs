@@ -38,7 +38,7 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Writes the guide of the head that is being drafted.</summary>
-        public WriteFault? Write(BlockMap map)
+        public WriteFault? Write(BlockMap map, SlotWriter writer)
         {
             SegmentHeader draft = _ring.Draft;
             byte[] bytes = Compose(map, draft.Index, draft.Sequence);
@@ -47,7 +47,7 @@ namespace Iot.Device.WinbondFlash.Storage
             for (int done = 0; done < bytes.Length && fault == null; done += _slots.BlockSize)
             {
                 int length = Numbers.Min(bytes.Length - done, _slots.BlockSize);
-                fault = _slots.Write(slot, SlotRecord.OwnBlock, length, bytes, done);
+                fault = writer.Write(slot, SlotRecord.OwnBlock, length, bytes, done);
                 slot++;
             }
 

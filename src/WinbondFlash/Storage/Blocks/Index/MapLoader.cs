@@ -11,25 +11,35 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly SegmentTable _table;
         private readonly SummaryReader _summaries;
         private readonly Slots _slots;
+        private readonly Salvage? _salvage;
 
         // During a load: a bit for each block whose newest record is a deletion that has hidden nothing so far.
         private byte[]? _needless;
 
-        public MapLoader(RingState ring, HeaderReader headers, SegmentTable table, SummaryReader summaries, Slots slots)
+        public MapLoader(
+            RingState ring, HeaderReader headers, SegmentTable table, SummaryReader summaries, Slots slots, Salvage? salvage)
         {
             _ring = ring;
             _headers = headers;
             _table = table;
             _summaries = summaries;
             _slots = slots;
+            _salvage = salvage;
         }
+
+        /// <summary>A repair is under way, so a load goes on past damage, and leaves out records that are damaged.</summary>
+        public bool IsSalvaging => _salvage != null && _salvage.IsActive;
 
         /// <summary>False where damage stops it. The blocks that are not in the map are then in doubt.</summary>
         public bool TryLoad(BlockMap map, Summary head, int headEnd, Summary scratch)
         {
             _headers.ReadThoseInUse();
+            RecoverLostSequences(scratch);
             _needless = null;
+            Salvage? salvage = IsSalvaging ? _salvage : null;
+            salvage?.BeginLoad();
             bool isComplete = TryAdd(map, _ring.Head, head, headEnd) && TryAddOlder(map, scratch);
+            salvage?.EndLoad(map);
             if (isComplete)
             {
                 DropNeedlessDeletions(map);
@@ -39,19 +49,36 @@ namespace Iot.Device.WinbondFlash.Storage
             return isComplete;
         }
 
+        private void RecoverLostSequences(Summary summary)
+        {
+            for (int segment = 0; segment < _ring.Count; segment++)
+            {
+                if (_table.SequenceOf(segment) == 0 && _ring.Current.IsInUse(segment))
+                {
+                    _table.SetSequence(segment, summary.ReadSequence(segment, _ring.Current.Sequence));
+                }
+            }
+        }
+
         private bool TryAddOlder(BlockMap map, Summary summary)
         {
             byte[] order = _table.NewestFirst(_ring.Current);
-            bool lacksHeader = _table.SequenceOf(order[order.Length - 1]) == 0;
+            bool lacksNumber = _table.SequenceOf(order[order.Length - 1]) == 0;
             int newer = _ring.Current.Sequence;
             for (int rank = 1; rank < order.Length; rank++)
             {
-                // A segment without a header may be the next in line, unless the numbers leave it no place.
+                // A segment without a number may be the next in line, unless the numbers leave it no place.
                 int segment = order[rank];
                 int sequence = _table.SequenceOf(segment);
-                if (sequence == 0 || (lacksHeader && sequence != newer - 1))
+                bool mayMissOne = sequence == 0 || (lacksNumber && sequence != newer - 1);
+                if (mayMissOne && !MayGoPast(order[order.Length - 1]))
                 {
                     return false;
+                }
+
+                if (sequence == 0)
+                {
+                    break;
                 }
 
                 newer = sequence;
@@ -71,6 +98,7 @@ namespace Iot.Device.WinbondFlash.Storage
             byte[] entries = summary.Bytes;
             int deletionBit = summary.DeletionBit;
             bool mustAskTags = summary.HasUnmarkedDeletions;
+            bool isSalvaging = IsSalvaging;
             int blockCount = map.BlockCount;
             int first = segment * _slots.PerSegment;
             for (int slot = end - 1; slot >= 0; slot--)
@@ -84,6 +112,11 @@ namespace Iot.Device.WinbondFlash.Storage
 
                 if (block >= blockCount || entry == Summary.Unknown)
                 {
+                    if (MayGoPast(segment))
+                    {
+                        continue;
+                    }
+
                     return false;
                 }
 
@@ -91,6 +124,11 @@ namespace Iot.Device.WinbondFlash.Storage
                 int newest = map.Find(block);
                 if (newest == BlockMap.None)
                 {
+                    if (isSalvaging && !_salvage!.Accepts(first + slot, block))
+                    {
+                        continue;
+                    }
+
                     map.Add(block, first + slot);
                     if (isDeletion || (mustAskTags && _slots.HoldsDeletion(first + slot, block)))
                     {
@@ -104,6 +142,16 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             return true;
+        }
+
+        private bool MayGoPast(int damagedSegment)
+        {
+            if (IsSalvaging)
+            {
+                _salvage!.NoteUnknownRecords(damagedSegment);
+            }
+
+            return IsSalvaging;
         }
 
         private void NoteDeletion(BlockMap map, int block)

@@ -68,9 +68,9 @@ namespace Iot.Device.WinbondFlash.Storage
             _mayHaveUnknown = false;
             _written = 0;
             _fault = null;
-            bool hasMarks = header.IsCurrentVersion && header.BlockCount <= MostBlocksWithMarks;
+            bool hasMarks = !header.IsFirstVersion && header.BlockCount <= MostBlocksWithMarks;
             _form = hasMarks ? Marked : Plain;
-            _formAfterDeletion = hasMarks || !header.IsCurrentVersion ? _form : WithUnmarkedDeletions;
+            _formAfterDeletion = hasMarks || header.IsFirstVersion ? _form : WithUnmarkedDeletions;
         }
 
         public void Set(int slot, int block, bool isDeletion)
@@ -143,6 +143,26 @@ namespace Iot.Device.WinbondFlash.Storage
 
             _reader.Confirm(Address(segment), _bytes, 0, _bytes.Length);
             return TryParse(sequence);
+        }
+
+        /// <summary>
+        /// Reads the summary of a segment that has lost its header, and returns the sequence number that its CRC implies.
+        /// It is 0 unless that lies shortly before the head's, as it then does for one damaged summary in 20,000.
+        /// </summary>
+        public int ReadSequence(int segment, int headSequence)
+        {
+            _reader.ReadConfirmed(Address(segment), _bytes, 0, _bytes.Length);
+            int found = ComputeCrc() ^ BitConverter.ToInt32(_bytes, _entryBytes);
+            foreach (int form in new[] { Plain, Marked, WithUnmarkedDeletions })
+            {
+                int sequence = found ^ form;
+                if (sequence > 0 && sequence < headSequence && headSequence - sequence <= SegmentHeader.MostAge)
+                {
+                    return sequence;
+                }
+            }
+
+            return 0;
         }
 
         /// <summary>

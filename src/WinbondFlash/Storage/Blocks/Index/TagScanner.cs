@@ -46,14 +46,14 @@ namespace Iot.Device.WinbondFlash.Storage
             int blockCount = _ring.Current.BlockCount;
             int first = segment * _slots.PerSegment;
             int low = Numbers.Max(end - tags, 0);
-            byte[] run = _reader.ReadAhead(_slots.Address(first + low), ((end - 1 - low) * size) + SlotRecord.TagSize);
+            byte[] run = _reader.ReadAheadTwice(_slots.Address(first + low), ((end - 1 - low) * size) + SlotRecord.TagSize);
             while (end > low)
             {
                 end = TakeValues(run, low, end, summary.Bytes, blockCount);
                 if (end > low)
                 {
                     SlotRecord record = _slots.Scratch;
-                    end = Take(end - 1, record, _slots.ReadAny(first + end - 1, record), summary);
+                    end = Take(segment, end - 1, record, _slots.ReadAny(first + end - 1, record), summary);
                 }
             }
 
@@ -63,12 +63,15 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>
         /// Takes in what was read from a slot. Returns the slot itself, or the first of those that it makes void.
         /// </summary>
-        public int Take(int slot, SlotRecord record, ReadState state, Summary summary)
+        public int Take(int segment, int slot, SlotRecord record, ReadState state, Summary summary)
         {
             int block = record.Block;
             if (block == SlotRecord.OwnBlock)
             {
-                return state == ReadState.Valid || record.TryMendMarker() ? record.FirstVoidSlot(slot) : slot;
+                // A marker has no second copy, and without it a rejected write would count.
+                int salt = _slots.SaltOf((segment * _slots.PerSegment) + slot);
+                bool isValid = state == ReadState.Valid || BitMender.TryMendTag(record, block, salt);
+                return isValid ? record.FirstVoidSlot(slot) : slot;
             }
 
             if (block < _ring.Current.BlockCount)
@@ -84,9 +87,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Takes in slots for as long as their tags are those of values, and returns the last one taken. No bad read
-        /// makes a number agree with its complement, or a deletion look like a value. The data is checked when it is
-        /// read.
+        /// Takes in slots for as long as their tags are those of values, and returns the last one taken. Two equal
+        /// readings of a number that agrees with its complement will do. The data is checked when it is read.
         /// </summary>
         private int TakeValues(byte[] run, int low, int end, byte[] entries, int blockCount)
         {

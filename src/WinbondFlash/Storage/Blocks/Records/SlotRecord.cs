@@ -24,6 +24,15 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public const int Guarded = 0x4000;
 
+        /// <summary>
+        /// A bit of the length field of a record with data. Collection found one bit flipped, and the copy has it
+        /// flipped back. The CRC may have been wrong about that, so it counts as damaged until a repair accepts it.
+        /// </summary>
+        public const int Mended = 0x2000;
+
+        /// <summary>A state of the flag of a head's last entry: it is complete, and no mount need program it again.</summary>
+        public const byte Settled = 0xA5;
+
         /// <summary>The block number of the store's own records: markers, and the parts of a guide.</summary>
         public const int OwnBlock = 0xFFFE;
         public const int UnknownBlock = 0xFFFF;
@@ -51,20 +60,34 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        /// <summary>The length field less <see cref="Guarded"/>.</summary>
-        public int Length => BitConverter.ToUInt16(_bytes, LengthAt) & ~Guarded;
+        /// <summary>The length field less <see cref="Guarded"/> and <see cref="Mended"/>.</summary>
+        public int Length
+        {
+            get
+            {
+                int field = BitConverter.ToUInt16(_bytes, LengthAt) & ~Guarded;
+                return field < NoData ? field & ~Mended : field;
+            }
+        }
 
         /// <summary>The bytes of the tag and the data.</summary>
         public int Size
         {
             get
             {
-                int size = TagSize + (BitConverter.ToUInt16(_bytes, LengthAt) & ~Guarded);
+                int size = TagSize + (BitConverter.ToUInt16(_bytes, LengthAt) & ~(Guarded | Mended));
                 return size <= _bytes.Length ? size : TagSize;
             }
         }
 
-        public bool IsGuarded => (BitConverter.ToUInt16(_bytes, LengthAt) & Guarded) != 0;
+        /// <summary>It is guarded, and its flag shows that no write has begun after it.</summary>
+        public bool IsLastWrite =>
+            (BitConverter.ToUInt16(_bytes, LengthAt) & Guarded) != 0 && _bytes[FlagAt] is Fields.Erased or Settled;
+
+        public bool IsMended => (BitConverter.ToUInt16(_bytes, LengthAt) & (NoData | Mended)) == Mended;
+
+        /// <summary>Of a valid record: its CRC also covers its place. Before format version 3, none did.</summary>
+        public bool IsSalted { get; private set; }
 
         public bool IsDeletion => Length == Deleted;
 
@@ -95,64 +118,54 @@ namespace Iot.Device.WinbondFlash.Storage
             Array.Copy(_bytes, TagSize + from, buffer, offset, count);
 
         /// <summary>Sets the block and the CRC, and returns that.</summary>
-        public uint Sign(int block)
+        public int Sign(int block, int salt)
         {
-            uint crc = ComputeCrc(block);
+            int crc = ComputeCrc(block) ^ salt;
             Fields.Put32(_bytes, CrcAt, crc);
             return crc;
         }
 
         /// <summary>
-        /// Tells whether the record passes its CRC as one of this block, and makes it one if so. Damage to the number
-        /// itself thus does no harm.
+        /// Tells whether the record passes its CRC as one of this block, with this salt or none, and makes it one if so.
+        /// Damage to the number itself thus does no harm.
         /// </summary>
-        public bool IsValidAs(int block)
+        public bool IsValidAs(int block, int salt)
         {
             byte[] bytes = _bytes;
             int inverse = BitConverter.ToUInt16(bytes, InverseAt);
             int number = BitConverter.ToUInt16(bytes, BlockAt);
-            uint stored = BitConverter.ToUInt32(bytes, CrcAt);
             int length = Length;
-            bool isValid = ComputeCrc(block) == stored && (length >= NoData || TagSize + length <= bytes.Length);
-            Fields.Put32(bytes, CrcAt, stored);
-            if (!isValid)
+            int found = FindSalt(block);
+            IsSalted = found != 0;
+            if ((found == salt || found == 0) && (length >= NoData || TagSize + length <= bytes.Length))
             {
-                Fields.Put16(bytes, InverseAt, inverse);
-                Fields.Put16(bytes, BlockAt, number);
+                return block != UnknownBlock;
             }
 
-            return isValid && block != UnknownBlock;
-        }
-
-        /// <summary>The same for any block. Where the number and its complement disagree, the CRC decides.</summary>
-        public bool IsValid()
-        {
-            int block = BitConverter.ToUInt16(_bytes, BlockAt);
-            int other = BitConverter.ToUInt16(_bytes, InverseAt) ^ Fields.Erased16;
-            return IsValidAs(block) || (other != block && IsValidAs(other));
-        }
-
-        /// <summary>
-        /// A marker has no second copy, and without it a rejected write would count. The CRC finds a single flipped bit.
-        /// </summary>
-        public bool TryMendMarker()
-        {
-            for (int bit = 8 * CrcAt; bit < 8 * TagSize; bit++)
-            {
-                Fields.FlipBit(_bytes, bit);
-                if (Length >= NoData && IsValidAs(OwnBlock))
-                {
-                    return true;
-                }
-
-                Fields.FlipBit(_bytes, bit);
-            }
-
+            Fields.Put16(bytes, InverseAt, inverse);
+            Fields.Put16(bytes, BlockAt, number);
             return false;
         }
 
+        /// <summary>The same for any block. Where the number and its complement disagree, the CRC decides.</summary>
+        public bool IsValid(int salt)
+        {
+            int block = BitConverter.ToUInt16(_bytes, BlockAt);
+            int other = BitConverter.ToUInt16(_bytes, InverseAt) ^ Fields.Erased16;
+            return IsValidAs(block, salt) || (other != block && IsValidAs(other, salt));
+        }
+
+        /// <summary>Makes it a record of this block, and returns the salt with which it would pass its CRC.</summary>
+        public int FindSalt(int block)
+        {
+            int stored = BitConverter.ToInt32(_bytes, CrcAt);
+            int salt = ComputeCrc(block) ^ stored;
+            Fields.Put32(_bytes, CrcAt, stored);
+            return salt;
+        }
+
         /// <summary>The CRC covers the whole record, with FFh in place of the flag and of itself.</summary>
-        private uint ComputeCrc(int block)
+        private int ComputeCrc(int block)
         {
             // A CRC over a whole array makes half the garbage on nanoFramework.
             byte[] bytes = _bytes;
@@ -161,7 +174,7 @@ namespace Iot.Device.WinbondFlash.Storage
             Fields.Put16(bytes, InverseAt, ~block);
             Fields.Put32(bytes, CrcAt, -1);
             Fields.Put16(bytes, BlockAt, block);
-            uint crc = _checksum.Compute(bytes, 0, Size);
+            int crc = (int)(long)_checksum.Compute(bytes, 0, Size);
             bytes[FlagAt] = flag;
             return crc;
         }

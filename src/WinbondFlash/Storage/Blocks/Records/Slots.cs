@@ -1,24 +1,25 @@
-using System;
-
 namespace Iot.Device.WinbondFlash.Storage
 {
-    /// <summary>Reads and writes the equal slots of a store, which are numbered through the whole region.</summary>
+    /// <summary>Reads the equal slots of a store, which are numbered through the whole region.</summary>
     internal sealed class Slots
     {
         private const int TagSize = SlotRecord.TagSize;
-        private const int InverseAt = SlotRecord.InverseAt;
         private const int LeastBlockSize = 16;
         private const int MostBlockSize = 4096;
         private const int SummaryEntrySize = 2;
         private const int NoSlot = -1;
 
+        // 9E3779B1h. It spreads a change of slot over the whole salt, where no sequence number undoes it.
+        private const int Spreader = -1640531535;
+
         // Slots up to this size are read whole. Of larger ones, the first read takes enough for a short record.
         private const int WholeSlot = TagSize + 512;
         private const int FirstRead = TagSize + 128;
 
-        private readonly Region _region;
+        private readonly Checksum _checksum;
         private readonly TrustedReader _reader;
-        private readonly VerifiedWriter _writer;
+        private readonly RingState _ring;
+        private readonly SegmentTable _table;
         private readonly int _size;
         private readonly int _perSegment;
         private readonly int _segmentSize;
@@ -27,12 +28,13 @@ namespace Iot.Device.WinbondFlash.Storage
         private SlotRecord? _cached;
         private int _cachedSlot = NoSlot;
 
-        public Slots(Region region, TrustedReader reader, VerifiedWriter writer, int blockSize)
+        public Slots(Region region, TrustedReader reader, RingState ring, SegmentTable table, int blockSize)
         {
             Check.Between(blockSize, LeastBlockSize, MostBlockSize, nameof(blockSize));
-            _region = region;
+            _checksum = region.Checksum;
             _reader = reader;
-            _writer = writer;
+            _ring = ring;
+            _table = table;
             _segmentSize = region.SegmentSize;
             _size = TagSize + blockSize;
             _perSegment = (_segmentSize - SegmentFront.Size - Fields.CrcSize) / (_size + SummaryEntrySize);
@@ -48,7 +50,14 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>A record for any caller that keeps nothing in it. One for each class would cost too much RAM.</summary>
         public SlotRecord Scratch { get; }
 
-        public SlotRecord NewRecord() => new SlotRecord(_size, _region.Checksum);
+        /// <summary>The sequence number that a record's CRC implies if it is intact, or 0 if it has no salt.</summary>
+        public static int SequenceIn(int slot, SlotRecord record)
+        {
+            int salt = record.FindSalt(record.Block);
+            return salt == 0 ? 0 : salt ^ (slot * Spreader);
+        }
+
+        public SlotRecord NewRecord() => new SlotRecord(_size, _checksum);
 
         /// <summary>The most blocks that so many segments hold.</summary>
         public int Capacity(int segments)
@@ -60,6 +69,14 @@ namespace Iot.Device.WinbondFlash.Storage
         public int Address(int slot) =>
             (slot / _perSegment * _segmentSize) + SegmentFront.Size + (slot % _perSegment * _size);
 
+        /// <summary>What binds the CRC of a record to its slot, and to this use of its segment.</summary>
+        public int SaltOf(int slot)
+        {
+            // The one segment that is read or written without a committed header is the spare.
+            int sequence = _table.SequenceOf(slot / _perSegment);
+            return (slot * Spreader) ^ (sequence == 0 ? _ring.Draft.Sequence : sequence);
+        }
+
         /// <summary>Reads a block's record, which is then valid or damaged.</summary>
         public ReadState Read(int slot, int block, SlotRecord record)
         {
@@ -69,14 +86,14 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             FetchConfirmed(slot, record);
-            return record.IsValidAs(block) ? ReadState.Valid : ReadState.Damaged;
+            return record.IsValidAs(block, SaltOf(slot)) ? ReadState.Valid : ReadState.Damaged;
         }
 
         /// <summary>The same from one reading, which is valid or unsure.</summary>
         public ReadState ReadOnce(int slot, int block, SlotRecord record)
         {
             Fetch(slot, record);
-            return record.IsValidAs(block) ? ReadState.Valid : ReadState.Unsure;
+            return Judge(slot, block, record);
         }
 
         /// <summary>Reads a record of any block, which is then valid, damaged or blank.</summary>
@@ -88,14 +105,34 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             FetchConfirmed(slot, record);
-            return !record.IsWritten ? ReadState.Blank : record.IsValid() ? ReadState.Valid : ReadState.Damaged;
+            return !record.IsWritten ? ReadState.Blank : record.IsValid(SaltOf(slot)) ? ReadState.Valid : ReadState.Damaged;
         }
 
         /// <summary>The same from one reading, which is valid or unsure.</summary>
         public ReadState ReadAnyOnce(int slot, SlotRecord record)
         {
             Fetch(slot, record);
-            return record.IsValidAs(record.Block) ? ReadState.Valid : ReadState.Unsure;
+            return Judge(slot, record.Block, record);
+        }
+
+        /// <summary>Reads a slot's bytes, and does not judge them.</summary>
+        public void Fetch(int slot, SlotRecord record, bool confirm)
+        {
+            if (confirm)
+            {
+                FetchConfirmed(slot, record);
+            }
+            else
+            {
+                Fetch(slot, record);
+            }
+        }
+
+        /// <summary>Reads a damaged record anew, and tells whether flipping one bit of it has made it valid.</summary>
+        public bool TryMend(int slot, int block, SlotRecord record)
+        {
+            _reader.ReadConfirmed(Address(slot), record.Bytes, 0, _size);
+            return BitMender.TryMend(record, block, SaltOf(slot));
         }
 
         /// <summary>Tells whether a slot holds an intact deletion. A bad read may say no.</summary>
@@ -103,8 +140,27 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             SlotRecord record = Scratch;
             _reader.ReadOnce(Address(slot), record.Bytes, 0, TagSize);
-            return record.IsDeletion && record.IsValidAs(block);
+            return record.IsDeletion && Judge(slot, block, record) == ReadState.Valid;
         }
+
+        /// <summary>
+        /// Tells whether a slot's tag is blank, or has one stuck bit as the last spare may. Only no is confirmed.
+        /// </summary>
+        public bool LooksUnused(int slot)
+        {
+            byte[] tag = Scratch.Bytes;
+            int address = Address(slot);
+            _reader.ReadOnce(address, tag, 0, TagSize);
+            if (SlotRecord.IsTagBlank(tag, 0))
+            {
+                return true;
+            }
+
+            _reader.Confirm(address, tag, 0, TagSize);
+            return Fields.IsNearlyBlank(tag, 0, TagSize);
+        }
+
+        public int ReadFlag(int slot) => _reader.ReadFlag(Address(slot));
 
         /// <summary>Serves a slot from a valid record from now on. Null ends that.</summary>
         public void Cache(int slot, SlotRecord? record)
@@ -113,69 +169,12 @@ namespace Iot.Device.WinbondFlash.Storage
             _cachedSlot = record == null ? NoSlot : slot;
         }
 
-        /// <summary>Programs a valid record over itself, which makes every unstable bit a stable 0.</summary>
-        public void Reprogram(int slot, SlotRecord record) =>
-            _writer.ProgramUnverified(Address(slot) + InverseAt, record.Bytes, InverseAt, record.Size - InverseAt);
-
-        /// <summary>Writes a record. The length field says how much of the data, if any.</summary>
-        public WriteFault? Write(int slot, int block, int lengthField, byte[]? data, int offset)
+        /// <summary>A record without salt may have come from another address, unless a second reading has its CRC.</summary>
+        private ReadState Judge(int slot, int block, SlotRecord record)
         {
-            SlotRecord record = Scratch;
-            record.Fill(lengthField, data, offset);
-            if (TryProgramAtOnce(slot, block, record))
-            {
-                return null;
-            }
-
-            record.Fill(lengthField, data, offset);
-            return ProgramWithCare(slot, block, record);
-        }
-
-        /// <summary>
-        /// Copies a block's record, by way of <paramref name="record"/>. One that is damaged goes as
-        /// <see cref="SlotRecord.Lost"/>, since it must still hide its older values.
-        /// </summary>
-        public WriteFault? Copy(int from, int to, int block, int guard, SlotRecord record)
-        {
-            ReadToCopy(from, block, guard, record);
-            if (TryProgramAtOnce(to, block, record))
-            {
-                return null;
-            }
-
-            ReadToCopy(from, block, guard, record);
-            return ProgramWithCare(to, block, record);
-        }
-
-        /// <summary>Programs a slot's flag, and returns what it then holds.</summary>
-        public int SetFlag(int slot, byte value) => _writer.SetFlag(Address(slot), value);
-
-        public void SpoilCrc(int slot) => _writer.SpoilCrc(Address(slot) + SlotRecord.CrcAt);
-
-        private void ReadToCopy(int slot, int block, int guard, SlotRecord record)
-        {
-            bool isValid = Read(slot, block, record) == ReadState.Valid;
-            record.Fill((isValid ? record.Length : SlotRecord.Lost) | guard, null, 0);
-        }
-
-        /// <summary>
-        /// Reads back over the record, which takes one read and no second buffer. After a failure the record is gone.
-        /// </summary>
-        private bool TryProgramAtOnce(int slot, int block, SlotRecord record)
-        {
-            int address = Address(slot);
-            int size = record.Size;
-            byte[] bytes = record.Bytes;
-            uint crc = record.Sign(block);
-            _writer.ProgramUnverified(address + InverseAt, bytes, InverseAt, size - InverseAt);
-            _region.Read(address, bytes, 0, size);
-            return BitConverter.ToUInt32(bytes, SlotRecord.CrcAt) == crc && record.IsValidAs(record.Block);
-        }
-
-        private WriteFault? ProgramWithCare(int slot, int block, SlotRecord record)
-        {
-            record.Sign(block);
-            return _writer.Program(Address(slot) + InverseAt, record.Bytes, InverseAt, record.Size - InverseAt);
+            bool isValid = record.IsValidAs(block, SaltOf(slot))
+                && (record.IsSalted || slot == _cachedSlot || _reader.ReadsAs(Address(slot), record.Bytes, 0, TagSize));
+            return isValid ? ReadState.Valid : ReadState.Unsure;
         }
 
         private void Fetch(int slot, SlotRecord record)

@@ -3,11 +3,12 @@ namespace Iot.Device.WinbondFlash.Storage
     /// <summary>Where a segment's entries end, and what a cut may have left after them.</summary>
     internal sealed class StoreTail
     {
-        public StoreTail(int end, int top, SlotRecord? last)
+        public StoreTail(int end, int top, SlotRecord? last, bool hasStrayBytes = false)
         {
             End = end;
             Top = top;
             Last = last;
+            HasStrayBytes = hasStrayBytes;
         }
 
         /// <summary>The slot after the last entry that counts.</summary>
@@ -20,6 +21,9 @@ namespace Iot.Device.WinbondFlash.Storage
         public SlotRecord? Last { get; }
 
         /// <summary>The last entry is guarded, and its flag shows that no write has begun after it.</summary>
-        public bool IsGuarded => Last != null && End == Top && Last.IsGuarded && Last.Flag == Fields.Erased;
+        public bool IsGuarded => Last != null && End == Top && Last.IsLastWrite;
+
+        /// <summary>Some slots before <see cref="Top"/> hold what no write in order, torn or not, can have left.</summary>
+        public bool HasStrayBytes { get; }
     }
 }

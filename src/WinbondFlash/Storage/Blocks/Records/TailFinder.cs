@@ -138,25 +138,41 @@ namespace Iot.Device.WinbondFlash.Storage
         private StoreTail FindEnd(int first, int sure, int top)
         {
             SlotRecord record = _slots.NewRecord();
-            bool isFollowed = false;
-            for (int slot = top - 1; slot >= sure; slot--)
+            int end = top;
+            while (end > sure && _slots.ReadAny(first + end - 1, record) != ReadState.Valid)
             {
-                ReadState state = _slots.ReadAny(first + slot, record);
-                if (state == ReadState.Valid)
-                {
-                    return new StoreTail(slot + 1, top, record);
-                }
-
-                // A write begins only after a complete entry or a complete flag. So this one is not torn, but damaged.
-                if (isFollowed && state == ReadState.Damaged && record.Flag != Fields.FlagSet)
-                {
-                    return new StoreTail(slot + 1, top, last: null);
-                }
-
-                isFollowed = record.IsBegun;
+                end--;
             }
 
-            return new StoreTail(sure, top, last: null);
+            SlotRecord? last = end > sure ? record : null;
+            return end == top || (last != null && last.IsLastWrite)
+                ? new StoreTail(end, top, last, hasStrayBytes: end < top)
+                : AddDamagedEntries(first, end, top, last);
+        }
+
+        /// <summary>Tells damaged entries from torn writes and stray bytes, in the slots after the last valid one.</summary>
+        private StoreTail AddDamagedEntries(int first, int validEnd, int top, SlotRecord? lastValid)
+        {
+            SlotRecord record = _slots.Scratch;
+            bool followsEntry = false;
+            int end = validEnd;
+            int slot = validEnd;
+            for (; slot < top; slot++)
+            {
+                // Writes leave no gap.
+                bool isWritten = _slots.ReadAny(first + slot, record) != ReadState.Blank;
+                if (!isWritten && record.Flag == Fields.Erased)
+                {
+                    break;
+                }
+
+                // A write begins only after a complete entry or a complete flag, and only a complete entry is settled.
+                end = followsEntry && record.IsBegun ? slot : end;
+                end = record.Flag == SlotRecord.Settled && record.Block != SlotRecord.UnknownBlock ? slot + 1 : end;
+                followsEntry = isWritten && record.Flag != Fields.FlagSet;
+            }
+
+            return new StoreTail(end, top, end == validEnd ? lastValid : null, hasStrayBytes: slot < top);
         }
 
         private bool LooksBlank(int slot)

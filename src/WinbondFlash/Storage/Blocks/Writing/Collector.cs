@@ -13,6 +13,8 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly StoreHead _head;
         private readonly RollPlanner _planner;
         private readonly SpareFiller _filler;
+        private readonly Salvage? _salvage;
+        private int _lacksSummary = Region.None;
 
         public Collector(
             RingState ring,
@@ -21,7 +23,8 @@ namespace Iot.Device.WinbondFlash.Storage
             BlockIndex index,
             StoreHead head,
             RollPlanner planner,
-            SpareFiller filler)
+            SpareFiller filler,
+            Salvage? salvage)
         {
             _ring = ring;
             _roll = roll;
@@ -30,6 +33,7 @@ namespace Iot.Device.WinbondFlash.Storage
             _head = head;
             _planner = planner;
             _filler = filler;
+            _salvage = salvage;
         }
 
         /// <summary>
@@ -89,6 +93,11 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
 
                 _ring.Draft.SetStore(_ring.Current.BlockSize, blockCount, previousEnd: _head.Next);
+                if (_salvage != null && _salvage.IsActive && _salvage.HasLosses)
+                {
+                    _ring.Draft.SetUnderRepair();
+                }
+
                 if (!_filler.TryFill(plan))
                 {
                     continue;
@@ -98,7 +107,9 @@ namespace Iot.Device.WinbondFlash.Storage
                 if (TryPublishAndCommit())
                 {
                     _index.NoteRoll();
-                    _head.BeginAt(_ring.Current.CopiedSlots, isLastGuarded: false);
+                    int copied = _ring.Current.CopiedSlots;
+                    _head.BeginAt(copied, copied, isLastGuarded: false);
+                    FreeIfSummaryFailed();
                     return true;
                 }
             }
@@ -125,9 +136,23 @@ namespace Iot.Device.WinbondFlash.Storage
             if (summaryFault != null)
             {
                 _health.NoteFault(old, summaryFault);
+                _lacksSummary = old;
             }
 
             return true;
+        }
+
+        /// <summary>Stray bytes in a head must not leave damage behind. The planner frees a segment that is worn.</summary>
+        private void FreeIfSummaryFailed()
+        {
+            int segment = _lacksSummary;
+            _lacksSummary = Region.None;
+            if (segment != Region.None && !_ring.Current.IsRetired(segment))
+            {
+                bool[] toFree = new bool[_ring.Count];
+                toFree[segment] = true;
+                TryFree(toFree);
+            }
         }
 
         /// <summary>Takes the segments that are not in use off the list, and tells whether any is left on it.</summary>

@@ -9,16 +9,19 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly Spare _spare;
         private readonly SegmentHealth _health;
         private readonly Slots _slots;
+        private readonly SlotWriter _writer;
         private readonly BlockIndex _index;
         private readonly Guide _guide;
         private int _filled;
 
-        public SpareFiller(RingState ring, Spare spare, SegmentHealth health, Slots slots, BlockIndex index, Guide guide)
+        public SpareFiller(
+            RingState ring, Spare spare, SegmentHealth health, Slots slots, SlotWriter writer, BlockIndex index, Guide guide)
         {
             _ring = ring;
             _spare = spare;
             _health = health;
             _slots = slots;
+            _writer = writer;
             _index = index;
             _guide = guide;
         }
@@ -46,6 +49,12 @@ namespace Iot.Device.WinbondFlash.Storage
                 fault = CopyFrom(plan.Drained, Numbers.Min(_slots.PerSegment - _filled, _index.Map.LiveIn(plan.Drained)));
             }
 
+            // Stray bytes just after the copies would look like damaged entries.
+            if (fault == null && _filled < _slots.PerSegment && !_slots.LooksUnused(SpareSlot(_filled)))
+            {
+                fault = WriteFault.NotErased(_slots.Address(SpareSlot(_filled)));
+            }
+
             if (fault != null)
             {
                 _health.NoteFault(draft.Index, fault);
@@ -67,12 +76,11 @@ namespace Iot.Device.WinbondFlash.Storage
             while (end > 0 && end <= _slots.PerSegment)
             {
                 int slot = end - 1;
-                if (_slots.ReadAny(SpareSlot(slot), record) != ReadState.Valid)
+                if (_slots.ReadAny(SpareSlot(slot), record) != ReadState.Valid || _writer.Reprogram(SpareSlot(slot), record) != null)
                 {
                     return false;
                 }
 
-                _slots.Reprogram(SpareSlot(slot), record);
                 end = record.FirstVoidSlot(slot);
             }
 
@@ -91,7 +99,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             _filled = slots;
-            return _guide.Write(_index.Map);
+            return _guide.Write(_index.Map, _writer);
         }
 
         private WriteFault? CopyFrom(int segment, int records)
@@ -113,7 +121,7 @@ namespace Iot.Device.WinbondFlash.Storage
             while (_filled < _slots.PerSegment)
             {
                 int slot = _filled++;
-                WriteFault? fault = _slots.Copy(_index.Map.Find(block), SpareSlot(slot), block, guard: 0, record);
+                WriteFault? fault = _writer.Copy(_index.Map.Find(block), SpareSlot(slot), block, guard: 0, record);
                 if (fault == null)
                 {
                     _index.NoteCopied(slot, block, record.IsDeletion);
@@ -137,7 +145,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             while (_filled < _slots.PerSegment)
             {
-                if (_slots.Write(SpareSlot(_filled++), SlotRecord.OwnBlock, SlotRecord.NoData | from, null, 0) == null)
+                if (_writer.Write(SpareSlot(_filled++), SlotRecord.OwnBlock, SlotRecord.NoData | from, null, 0) == null)
                 {
                     return true;
                 }

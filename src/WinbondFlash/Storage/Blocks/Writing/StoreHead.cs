@@ -5,12 +5,11 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </summary>
     internal sealed class StoreHead
     {
-        private readonly TrustedReader _reader;
         private readonly RingState _ring;
         private readonly SegmentHealth _health;
         private readonly Slots _slots;
+        private readonly SlotWriter _writer;
         private readonly BlockIndex _index;
-        private readonly byte[] _tag = new byte[SlotRecord.TagSize];
 
         // The last entry is guarded: its flag must be zeroed before anything follows it.
         private bool _isLastGuarded;
@@ -18,12 +17,16 @@ namespace Iot.Device.WinbondFlash.Storage
         // The first write after a mount is guarded, so a device that wakes to write once never has a slot to step over.
         private bool _isFirstWrite = true;
 
-        public StoreHead(TrustedReader reader, RingState ring, SegmentHealth health, Slots slots, BlockIndex index)
+        // The first slot after all that the head holds, torn writes too; and the first that has not been seen unused.
+        private int _top;
+        private int _unchecked;
+
+        public StoreHead(RingState ring, SegmentHealth health, Slots slots, SlotWriter writer, BlockIndex index)
         {
-            _reader = reader;
             _ring = ring;
             _health = health;
             _slots = slots;
+            _writer = writer;
             _index = index;
         }
 
@@ -32,22 +35,22 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public int Room => _ring.IsClosed ? 0 : _slots.PerSegment - Next;
 
-        public void BeginAt(int end, bool isLastGuarded)
+        public void BeginAt(int end, int top, bool isLastGuarded)
         {
             Next = end;
+            _top = top;
+            _unchecked = top;
             _isLastGuarded = isLastGuarded;
         }
 
-        /// <summary>Any other instance would write to the next slot or flag it, unless it rolled.</summary>
-        public bool IsNextSlotBlank()
+        /// <summary>
+        /// Unless it rolls, any other instance writes to the next slot after a guarded entry, and else a marker to the
+        /// slot after that.
+        /// </summary>
+        public bool IsEndUntouched()
         {
-            if (Room == 0)
-            {
-                return true;
-            }
-
-            _reader.ReadOnce(_slots.Address(SlotOf(Next)), _tag, 0, _tag.Length);
-            return SlotRecord.IsTagBlank(_tag, 0) || Fields.IsNearlyBlank(_tag, 0, _tag.Length);
+            _unchecked = Numbers.Min(_unchecked, _isLastGuarded ? _top : _top + 1);
+            return AreNextSlotsUnused();
         }
 
         /// <summary>Writes a record, of data or of <see cref="SlotRecord.Deleted"/>.</summary>
@@ -59,7 +62,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             int guard = NextGuard();
-            WriteFault? fault = _slots.Write(SlotOf(Next), block, length | guard, data, offset);
+            WriteFault? fault = _writer.Write(SlotOf(Next), block, length | guard, data, offset);
             return _health.HeadTook(fault) && NoteWritten(block, length == SlotRecord.Deleted, guard);
         }
 
@@ -73,7 +76,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             int guard = NextGuard();
             SlotRecord record = _slots.Scratch;
-            WriteFault? fault = _slots.Copy(_index.Map.Find(block), SlotOf(Next), block, guard, record);
+            WriteFault? fault = _writer.Copy(_index.Map.Find(block), SlotOf(Next), block, guard, record);
             return _health.HeadTook(fault) && NoteWritten(block, record.IsDeletion, guard);
         }
 
@@ -92,7 +95,7 @@ namespace Iot.Device.WinbondFlash.Storage
             // With a flag in each, no slot before a used one can look blank, and a mount can bisect.
             for (int slot = Next; slot <= top; slot++)
             {
-                int flag = _slots.SetFlag(SlotOf(slot), Fields.FlagSet);
+                int flag = _writer.SetFlag(SlotOf(slot), Fields.FlagSet);
                 bool isWorn = (flag & ~Fields.FlagSet) != 0;
                 if (isWorn || (slot == top && flag != Fields.FlagSet))
                 {
@@ -107,14 +110,18 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool TryMark(int slot)
         {
             int lengthField = SlotRecord.NoData | SlotRecord.Guarded | Next;
-            if (!_health.HeadTook(_slots.Write(SlotOf(slot), SlotRecord.OwnBlock, lengthField, null, 0)))
+            if (!_health.HeadTook(_writer.Write(SlotOf(slot), SlotRecord.OwnBlock, lengthField, null, 0)))
             {
                 return false;
             }
 
-            BeginAt(slot + 1, isLastGuarded: true);
+            BeginAt(slot + 1, slot + 1, isLastGuarded: true);
+            SettleLast();
             return true;
         }
+
+        /// <summary>Notes that the last entry is complete. Nothing may follow it that would not first zero its flag.</summary>
+        public void SettleLast() => _writer.SetFlag(SlotOf(Next - 1), SlotRecord.Settled);
 
         /// <summary>
         /// The next slot may hold a write that was cut or failed. This is for when no new head can say so.
@@ -123,20 +130,44 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             if (Next < _slots.PerSegment)
             {
-                _slots.SpoilCrc(SlotOf(Next));
+                _writer.SpoilCrc(SlotOf(Next));
             }
         }
 
         private bool TryPrepareNextSlot()
         {
-            if (Room == 0 || !_isLastGuarded)
+            if (Room == 0)
             {
-                return Room > 0;
+                return false;
             }
 
-            bool isZeroed = _slots.SetFlag(SlotOf(Next - 1), Fields.FlagZeroed) == Fields.FlagZeroed;
+            // Stray bytes just after the last entry would look like damaged entries, so a blank slot stays between them.
+            if (_unchecked < Next + 2 && !AreNextSlotsUnused())
+            {
+                return _health.HeadTook(WriteFault.NotErased(_slots.Address(SlotOf(_unchecked))));
+            }
+
+            if (!_isLastGuarded)
+            {
+                return true;
+            }
+
+            bool isZeroed = _writer.SetFlag(SlotOf(Next - 1), Fields.FlagZeroed) == Fields.FlagZeroed;
             _isLastGuarded = !isZeroed;
             return isZeroed || _health.HeadTook(WriteFault.Worn());
+        }
+
+        private bool AreNextSlotsUnused()
+        {
+            for (; _unchecked < _top + 2; _unchecked++)
+            {
+                if (_unchecked < _slots.PerSegment && !_slots.LooksUnused(SlotOf(_unchecked)))
+                {
+                    return false;
+                }
+            }
+
+            return true;
         }
 
         // A mount would have no room for a marker after the last slot but one, and would have to wait for a roll.
@@ -146,8 +177,13 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             _index.NoteWritten(Next, block, isDeletion);
             _isLastGuarded = guard != 0;
-            _isFirstWrite = false;
-            Next++;
+            _top = ++Next;
+            if (_isFirstWrite)
+            {
+                _isFirstWrite = false;
+                SettleLast();
+            }
+
             return true;
         }
 

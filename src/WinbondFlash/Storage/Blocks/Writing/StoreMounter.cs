@@ -6,22 +6,33 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly RingState _ring;
         private readonly Roll _roll;
         private readonly Slots _slots;
+        private readonly SlotWriter _writer;
         private readonly TailFinder _tails;
         private readonly BlockIndex _index;
         private readonly StoreHead _head;
         private readonly Collector _collector;
 
         public StoreMounter(
-            RingState ring, Roll roll, Slots slots, TailFinder tails, BlockIndex index, StoreHead head, Collector collector)
+            RingState ring,
+            Roll roll,
+            Slots slots,
+            SlotWriter writer,
+            TailFinder tails,
+            BlockIndex index,
+            StoreHead head,
+            Collector collector)
         {
             _ring = ring;
             _roll = roll;
             _slots = slots;
+            _writer = writer;
             _tails = tails;
             _index = index;
             _head = head;
             _collector = collector;
         }
+
+        public long End => _head.Next;
 
         /// <summary>Begins on a head whose end is known.</summary>
         public void BeginAt(int end)
@@ -58,7 +69,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
             RequireOwnGeometry();
             StoreTail tail = FindTail();
-            if (_ring.IsHeadLost)
+            bool hasNothingAfter = !_ring.IsClosed && (tail.IsGuarded || tail.End == _slots.PerSegment);
+            if (_ring.IsHeadLost || (hasNothingAfter && IsSettled(tail)))
             {
                 return;
             }
@@ -66,21 +78,27 @@ namespace Iot.Device.WinbondFlash.Storage
             // An entry shows that the commit before it was complete.
             if (tail.Last != null)
             {
-                _slots.Reprogram(LastSlot(tail), tail.Last);
+                _writer.Reprogram(LastSlot(tail), tail.Last);
             }
             else
             {
                 _roll.RepeatCommit();
             }
 
-            bool hasNothingAfter = tail.IsGuarded || tail.End == _slots.PerSegment;
-            if ((_ring.IsClosed || !hasNothingAfter) && !_head.TryStepOver(tail.Top))
+            if (hasNothingAfter)
+            {
+                _head.SettleLast();
+            }
+            else if (tail.HasStrayBytes || !_head.TryStepOver(tail.Top))
             {
                 RollAndMark();
             }
         }
 
-        public bool IsEndUntouched() => _head.IsNextSlotBlank();
+        public bool IsEndUntouched() => _head.IsEndUntouched();
+
+        private bool IsSettled(StoreTail tail) =>
+            (tail.Last == null ? _slots.ReadFlag(LastSlot(tail)) : tail.Last.Flag) == SlotRecord.Settled;
 
         private bool TryFinishPendingRoll()
         {
@@ -111,7 +129,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             _slots.Cache(0, null);
             int sure = RequireSlot(_ring.Current.CopiedSlots);
-            StoreTail tail = _ring.Current.IsCurrentVersion && !_ring.IsClosed
+            StoreTail tail = !_ring.Current.IsFirstVersion && !_ring.IsClosed
                 ? _tails.FindByBisection(_ring.Head, sure)
                 : _tails.FindByScanning(_ring.Head, sure);
             Begin(tail);
@@ -121,7 +139,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private void Begin(StoreTail tail)
         {
             _index.Reset(tail);
-            _head.BeginAt(tail.End, tail.IsGuarded);
+            _head.BeginAt(tail.End, tail.Top, tail.IsGuarded);
         }
 
         private int LastSlot(StoreTail tail) => (_ring.Head * _slots.PerSegment) + tail.End - 1;

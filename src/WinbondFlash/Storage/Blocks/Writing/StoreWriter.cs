@@ -10,6 +10,9 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly Collector _collector;
         private readonly Pacer _pacer;
         private readonly WriteStreak _streak;
+        private readonly SlotWriter _slotWriter;
+        private int _missedPrograms;
+        private bool _hasJustMissed;
 
         public StoreWriter(
             RingState ring,
@@ -18,7 +21,8 @@ namespace Iot.Device.WinbondFlash.Storage
             StoreHead head,
             Collector collector,
             Pacer pacer,
-            WriteStreak streak)
+            WriteStreak streak,
+            SlotWriter slotWriter)
         {
             _ring = ring;
             _spare = spare;
@@ -27,6 +31,7 @@ namespace Iot.Device.WinbondFlash.Storage
             _collector = collector;
             _pacer = pacer;
             _streak = streak;
+            _slotWriter = slotWriter;
         }
 
         /// <summary>Writes a record, of data or of <see cref="SlotRecord.Deleted"/>.</summary>
@@ -42,7 +47,11 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 Require(_collector.TryRoll());
             }
+
+            RollIfProgramMissed();
         }
+
+        public void Roll() => Require(_collector.TryRoll());
 
         public bool Maintain()
         {
@@ -52,7 +61,9 @@ namespace Iot.Device.WinbondFlash.Storage
                 return _spare.TryPrepare();
             }
 
-            return _head.Room == 0 && _collector.TryRoll();
+            bool hasRolled = _head.Room == 0 && _collector.TryRoll();
+            RollIfProgramMissed();
+            return hasRolled;
         }
 
         public void Grow(int blockCount, Slots slots)
@@ -71,6 +82,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             Require(blockCount <= slots.Capacity(working) && _collector.TryGrow(blockCount));
+            RollIfProgramMissed();
         }
 
         /// <summary>Rolls until no segment that held anything dead is in use.</summary>
@@ -84,7 +96,31 @@ namespace Iot.Device.WinbondFlash.Storage
                 toFree[segment] = _index.Map.LiveIn(segment) < slotsPerSegment;
             }
 
-            Require(_collector.TryFree(toFree));
+            Free(toFree);
+        }
+
+        /// <summary>Rolls until none of these segments is in use.</summary>
+        public void Free(bool[] segments)
+        {
+            Require(_collector.TryFree(segments));
+            RollIfProgramMissed();
+        }
+
+        /// <summary>
+        /// A program that missed its slot has most likely hit others in the head. A roll writes down, while RAM still has
+        /// it, where the head ends and which block each slot held.
+        /// </summary>
+        private void RollIfProgramMissed()
+        {
+            // Cells that always need a second program must not cost an erase for each write.
+            bool hasMissed = _slotWriter.MissedPrograms != _missedPrograms;
+            if (hasMissed && !_hasJustMissed)
+            {
+                _collector.TryRoll();
+            }
+
+            _missedPrograms = _slotWriter.MissedPrograms;
+            _hasJustMissed = hasMissed;
         }
 
         private void ThrowIfInDoubt()

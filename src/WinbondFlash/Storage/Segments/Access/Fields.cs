@@ -17,7 +17,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public const byte FlagSet = 0x5A;
 
-        /// <summary>A later state of a flag.</summary>
+        /// <summary>A later state of a flag, which any other can become.</summary>
         public const byte FlagZeroed = 0;
 
         public static int Get24(byte[] bytes, int at) => bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16);

@@ -9,12 +9,17 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>In place of a segment's index.</summary>
         public const int None = -1;
 
+        /// <summary>Above <see cref="SequenceBase"/> for any region of a chip of 64 MiB.</summary>
+        public const int MostSequenceBase = 1 << 24;
+
         private const int KiB = 1024;
         private const int MostSegments = 256;
+        private const int SequencesPerSector = 1021;
 
         private readonly IFlashMemory _memory;
         private readonly IFlashChip? _chip;
         private readonly FlashPartition? _partition;
+        private readonly object _gate;
         private readonly int _start;
         private readonly int _segmentSize;
 
@@ -31,6 +36,7 @@ namespace Iot.Device.WinbondFlash.Storage
             _partition = region as FlashPartition;
             _memory = _partition == null ? region : _partition.Root;
             _start = _partition == null ? 0 : _partition.RootStart;
+            _gate = _partition == null ? this : _partition.Gate;
             _chip = _memory as IFlashChip;
             ThrowIfRevoked();
         }
@@ -44,6 +50,12 @@ namespace Iot.Device.WinbondFlash.Storage
         public Checksum Checksum { get; } = new Checksum();
 
         public bool CanEraseInBackground => _chip != null;
+
+        /// <summary>
+        /// What the first sequence number follows. Regions of one chip begin far apart, so that a read that goes to
+        /// another of them finds nothing that passes for this one's.
+        /// </summary>
+        public int SequenceBase => _start / (4 * KiB) * SequencesPerSector;
 
         /// <summary>Changes when the chip is seen to have reset, which tears what it was doing.</summary>
         public int ResetCount => _chip == null ? 0 : _chip.ResetCount;
@@ -70,21 +82,24 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Programs, and leaves reading back to the caller.</summary>
         public void Program(int address, byte[] data, int offset, int count)
         {
-            ThrowIfRevoked();
-            try
+            lock (_gate)
             {
-                if (_chip == null)
+                ThrowIfRevoked();
+                try
                 {
-                    _memory.Program(_start + address, data, offset, count);
+                    if (_chip == null)
+                    {
+                        _memory.Program(_start + address, data, offset, count);
+                    }
+                    else
+                    {
+                        _chip.ProgramUnconfirmed(_start + address, data, offset, count);
+                    }
                 }
-                else
+                catch (FlashVerifyException)
                 {
-                    _chip.ProgramUnconfirmed(_start + address, data, offset, count);
+                    // The memory has read back itself, and may have been misled. The caller's confirmed reading decides.
                 }
-            }
-            catch (FlashVerifyException)
-            {
-                // The memory has read back itself, and may have been misled. The caller's confirmed reading decides.
             }
         }
 
@@ -93,23 +108,39 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public bool TryErase(int segment)
         {
-            ThrowIfRevoked();
-            try
+            lock (_gate)
             {
-                _memory.Erase(_start + StartOf(segment), SegmentSize);
-                return true;
-            }
-            catch (FlashVerifyException)
-            {
-                return false;
+                ThrowIfRevoked();
+                try
+                {
+                    _memory.Erase(_start + StartOf(segment), SegmentSize);
+                    return true;
+                }
+                catch (FlashVerifyException)
+                {
+                    return false;
+                }
             }
         }
 
         /// <summary>Starts erasing a segment, if <see cref="CanEraseInBackground"/>.</summary>
         public IPendingErase BeginErase(int segment)
         {
-            ThrowIfRevoked();
-            return _chip!.EraseInBackground(_start + StartOf(segment), SegmentSize);
+            lock (_gate)
+            {
+                ThrowIfRevoked();
+                return _chip!.EraseInBackground(_start + StartOf(segment), SegmentSize);
+            }
+        }
+
+        /// <summary>Moves such an erase on, which starts it if it has had to queue.</summary>
+        public EraseState Continue(IPendingErase erase, bool wait)
+        {
+            lock (_gate)
+            {
+                ThrowIfRevoked();
+                return wait ? erase.Wait() : erase.Poll();
+            }
         }
 
         // The size depends on nothing else, so erase counts and the commit protocol hold across any reformatting.

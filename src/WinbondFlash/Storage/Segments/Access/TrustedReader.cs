@@ -1,16 +1,24 @@
-using System;
-
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// The one rule for trusting a read. Bytes that pass a CRC need no more. Any others are read twice, and in between
-    /// the reference is read: bytes whose value is known. A burst of bad reads that spares the reference has spared one
-    /// of the two readings.
+    /// The one rule for trusting a read.
+    /// <list type="number">
+    /// <item>Bytes whose CRC also covers their place need one reading.</item>
+    /// <item>Bytes that check themselves but not their place need two equal ones, as a read may go to another address.</item>
+    /// <item>
+    /// Any others are confirmed: read again after the reference, which is bytes of known value. A burst of bad reads
+    /// that spares the reference has spared the readings on one side of it, and steady noise is outvoted.
+    /// </item>
+    /// </list>
     /// </summary>
     internal sealed class TrustedReader
     {
         /// <summary>How often the reference is read before a call fails.</summary>
         private const int ReferenceAttempts = 32;
+
+        // With one bit in 1,000 flipping, either leaves about one wrong bit in a million million.
+        private const int EqualReadings = 4;
+        private const int Votes = 9;
 
         // No confirming read is longer than a header, the usual reference, so a fault that only long reads show cannot
         // slip past.
@@ -21,14 +29,11 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly Checksum _checksum;
         private readonly byte[] _piece = new byte[PieceSize];
         private readonly byte[] _chunk = new byte[ChunkSize];
+        private readonly ReadWindow _ahead = new ReadWindow();
 
         private int _referenceAddress;
         private int _referenceLength;
         private uint _referenceCrc;
-
-        private byte[]? _ahead;
-        private int _aheadStart;
-        private int _aheadEnd;
 
         public TrustedReader(Region region)
         {
@@ -39,16 +44,19 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool HasReference => _referenceLength > 0;
 
         /// <summary>Names bytes that stand at the start of a segment's first header, or else of its second.</summary>
-        public void SetReference(int segment, byte[] bytes)
+        public void SetReference(int segment, byte[] bytes) =>
+            SetReference(_region.StartOf(segment) + SegmentFront.FirstCopy, bytes, bytes.Length);
+
+        /// <summary>Names bytes at any address, no more than a header has.</summary>
+        public void SetReference(int address, byte[] bytes, int count)
         {
             // A read that turns to FFh part of the way must show in the last byte.
-            int count = bytes.Length;
             while (bytes[count - 1] == Fields.Erased)
             {
                 count--;
             }
 
-            _referenceAddress = _region.StartOf(segment) + SegmentFront.FirstCopy;
+            _referenceAddress = address;
             _referenceLength = count;
             _referenceCrc = _checksum.Compute(bytes, 0, count);
         }
@@ -85,41 +93,30 @@ namespace Iot.Device.WinbondFlash.Storage
         /// Reads a range in one call, and serves <see cref="ReadOnce"/> from it until <see cref="DropReadAhead"/>.
         /// Returns the bytes, which are one reading like any other.
         /// </summary>
-        public byte[] ReadAhead(int address, int count)
+        public byte[] ReadAhead(int address, int count) => _ahead.Read(_region, address, count);
+
+        /// <summary>The same with two equal readings, or else a confirmed one.</summary>
+        public byte[] ReadAheadTwice(int address, int count) => ReadTwice(_ahead, address, count);
+
+        /// <summary>The same into a window of the caller's.</summary>
+        public byte[] ReadTwice(ReadWindow window, int address, int count)
         {
-            _aheadEnd = 0;
-            if (_ahead == null || _ahead.Length < count)
+            uint first = _checksum.Compute(window.Read(_region, address, count), 0, count);
+            byte[] bytes = window.Read(_region, address, count);
+            if (_checksum.Compute(bytes, 0, count) != first)
             {
-                _ahead = new byte[count];
+                Confirm(address, bytes, 0, count);
             }
 
-            _region.Read(address, _ahead, 0, count);
-            _aheadStart = address;
-            _aheadEnd = address + count;
-            return _ahead;
+            return bytes;
         }
 
-        public bool HasReadAhead(int address, int count) => address + count <= _aheadEnd && address >= _aheadStart;
-
-        public void DropReadAhead()
-        {
-            _ahead = null;
-            _aheadEnd = 0;
-        }
+        public void DropReadAhead() => _ahead.Clear();
 
         /// <summary>One reading, to be checked by a CRC or by <see cref="Confirm"/>.</summary>
         public void ReadOnce(int address, byte[] buffer, int offset, int count)
         {
-            if (count == 0)
-            {
-                return;
-            }
-
-            if (HasReadAhead(address, count))
-            {
-                Array.Copy(_ahead!, address - _aheadStart, buffer, offset, count);
-            }
-            else
+            if (count > 0 && !_ahead.TryCopy(address, buffer, offset, count))
             {
                 _region.Read(address, buffer, offset, count);
             }
@@ -138,12 +135,26 @@ namespace Iot.Device.WinbondFlash.Storage
             for (int done = 0; done < count; done += PieceSize)
             {
                 int length = Numbers.Min(count - done, PieceSize);
-                _region.Read(address + done, _piece, 0, length);
-                if (Comparison.CountEqual(_piece, 0, reading, offset + done, length) < length)
+
+                // Noise does not raise all the 0 bits of anything that was written completely, twice.
+                int more = Comparison.IsBlank(reading, offset + done, length) ? 1 : EqualReadings - 1;
+                while (more > 0 && ReadsAs(address + done, reading, offset + done, length))
+                {
+                    more--;
+                }
+
+                if (more > 0)
                 {
                     Vote(address + done, reading, offset + done, length);
                 }
             }
+        }
+
+        /// <summary>Reads up to a header's size anew, and tells whether it equals an earlier reading.</summary>
+        public bool ReadsAs(int address, byte[] reading, int offset, int count)
+        {
+            _region.Read(address, _piece, 0, count);
+            return Comparison.CountEqual(_piece, 0, reading, offset, count) == count;
         }
 
         public int ReadFlag(int address)
@@ -221,20 +232,32 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Two readings differ. With the reference read before the third, at most one of the three is spoiled.
+        /// The readings differ, so each bit gets the majority of new ones. With the reference read before each, a burst
+        /// spoils only one.
         /// </summary>
         private void Vote(int address, byte[] reading, int offset, int count)
         {
-            byte[] seconds = new byte[count];
-            Array.Copy(_piece, seconds, count);
-            WaitForGoodRead();
-            _region.Read(address, _piece, 0, count);
+            byte[] votesToFlip = new byte[8 * count];
+            byte[] flips = new byte[count];
+            for (int vote = 0; vote < Votes; vote++)
+            {
+                WaitForGoodRead();
+                _region.Read(address, _piece, 0, count);
+                for (int i = 0; i < count; i++)
+                {
+                    for (int bit = 8 * i, differing = _piece[i] ^ reading[offset + i]; differing != 0; bit++, differing >>= 1)
+                    {
+                        if ((differing & 1) != 0 && ++votesToFlip[bit] == (Votes / 2) + 1)
+                        {
+                            Fields.FlipBit(flips, bit);
+                        }
+                    }
+                }
+            }
+
             for (int i = 0; i < count; i++)
             {
-                int first = reading[offset + i];
-                int second = seconds[i];
-                int third = _piece[i];
-                reading[offset + i] = (byte)((first & second) | (first & third) | (second & third));
+                reading[offset + i] ^= flips[i];
             }
         }
     }

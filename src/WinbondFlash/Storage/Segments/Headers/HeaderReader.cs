@@ -42,18 +42,30 @@ namespace Iot.Device.WinbondFlash.Storage
             _hasThoseInUse = false;
         }
 
-        /// <summary>
-        /// Reads a segment's front once, unless that has been done. True if it now holds a header that is committed.
-        /// </summary>
+        /// <summary>Reads a segment's front once, unless that has been done. True if the front now holds its header.</summary>
         public bool ReadOnce(int segment, SegmentFront front)
         {
-            if (_table.ReadingOf(segment) != Reading.Unread || !TryRead(segment, front) || !front.IsSurelyCommitted)
+            if (_table.ReadingOf(segment) != Reading.Unread)
             {
                 return false;
             }
 
-            _table.NoteCommitted(front.Header);
-            return true;
+            bool isValid = _fronts.ReadOnce(segment, front) == ReadState.Valid;
+            if (isValid && IsOwn(front.Header, segment))
+            {
+                _table.NoteHeader(front.Header, front.IsSurelyCommitted, Reading.ValidOnce);
+                return true;
+            }
+
+            // There may be no reference yet, and so no more than a second reading to go by.
+            int crc = front.Header.Crc;
+            if (isValid && _fronts.ReadOnce(segment, front) == ReadState.Valid && front.Header.Crc == crc)
+            {
+                RejectForeignHeader(front.Header, segment);
+            }
+
+            NoteNoHeader(segment, front, isValid, front.MayBeHeader ? Reading.Unclear : Reading.FailedOnce);
+            return false;
         }
 
         /// <summary>
@@ -62,20 +74,39 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public bool Confirm(int segment, SegmentFront front)
         {
-            while (_table.ReadingOf(segment) != Reading.Known)
+            if (_table.ReadingOf(segment) == Reading.Known)
             {
-                if (TryRead(segment, front))
-                {
-                    Note(front);
-                    return true;
-                }
-
-                if (_table.ReadingOf(segment) == Reading.FailedOnce)
-                {
-                    _reader.WaitForGoodRead();
-                }
+                return false;
             }
 
+            if (_table.ReadingOf(segment) == Reading.Unread && !ReadOnce(segment, front))
+            {
+                _reader.WaitForGoodRead();
+            }
+
+            bool isValid = _fronts.ReadOnce(segment, front) == ReadState.Valid;
+            if (!AgreesWithFirstReading(segment, front, isValid))
+            {
+                isValid = _fronts.ReadConfirmed(segment, front) == ReadState.Valid;
+            }
+
+            SegmentHeader header = front.Header;
+            if (isValid && IsOwn(header, segment))
+            {
+                // A commit flag may be unstable. Once a mount has acted on it, it counts.
+                bool isCommitted = header.Kind != HeaderKind.WearNote
+                    && (_table.SequenceOf(segment) == header.Sequence || front.IsSurelyCommitted || _fronts.IsCommitted(segment));
+                _table.NoteSequence(header.Sequence);
+                _table.NoteHeader(header, isCommitted, Reading.Known);
+                return true;
+            }
+
+            if (isValid)
+            {
+                RejectForeignHeader(header, segment);
+            }
+
+            NoteNoHeader(segment, front, isValid, Reading.Known);
             return false;
         }
 
@@ -142,25 +173,22 @@ namespace Iot.Device.WinbondFlash.Storage
             ThrowIfNewerHeader();
         }
 
-        /// <summary>Reads once, and notes a failure in the table.</summary>
-        private bool TryRead(int segment, SegmentFront front)
+        private bool IsOwn(SegmentHeader header, int segment) => header.IsKnownVersion && header.BelongsTo(_region, segment);
+
+        private bool AgreesWithFirstReading(int segment, SegmentFront front, bool isValid)
         {
-            bool isValid = _fronts.ReadOnce(segment, front) == ReadState.Valid;
-            SegmentHeader header = front.Header;
-            if (isValid && header.IsKnownVersion && header.BelongsTo(_region, segment))
+            if (!isValid)
             {
-                _table.NoteSequence(header.Sequence);
-                return true;
+                return _table.ReadingOf(segment) == Reading.FailedOnce && !front.MayBeHeader;
             }
 
-            if (isValid)
-            {
-                RejectForeignHeader(header, segment);
-            }
-
-            _table.NoteFailure(segment, front.IsMagicBlank, !isValid && front.HasMagic);
-            return false;
+            return _table.ReadingOf(segment) == Reading.ValidOnce && _table.ErasesOf(segment) == front.Header.Erases
+                && _table.SequenceOf(segment) == (front.IsSurelyCommitted ? front.Header.Sequence : 0)
+                && front.Header.Index == segment;
         }
+
+        private void NoteNoHeader(int segment, SegmentFront front, bool isForeign, Reading reading) =>
+            _table.NoteNoHeader(segment, front.IsMagicBlank, !isForeign && front.HasMagic, reading);
 
         private void RejectForeignHeader(SegmentHeader header, int segment)
         {
@@ -170,19 +198,6 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             _region.TryErase(segment);
-        }
-
-        private void Note(SegmentFront front)
-        {
-            SegmentHeader header = front.Header;
-            if (header.Kind != HeaderKind.WearNote && (front.IsSurelyCommitted || _fronts.IsCommitted(header.Index)))
-            {
-                _table.NoteCommitted(header);
-            }
-            else
-            {
-                _table.NoteUncommitted(header);
-            }
         }
 
         private void EstimateLostCounts()

@@ -27,6 +27,9 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public bool IsMagicBlank => BitConverter.ToInt32(_bytes, FirstCopy) == -1;
 
+        /// <summary>A copy is so like a header that noise may be all that is wrong with it.</summary>
+        public bool MayBeHeader => IsLikeHeader(FirstCopy) || IsLikeHeader(SecondCopy);
+
         /// <summary>A commit flag reads as exactly 5Ah, which no bad read makes of an erased byte.</summary>
         public bool IsSurelyCommitted => _bytes[FirstCommit] == Fields.FlagSet || _bytes[SecondCommit] == Fields.FlagSet;
 
@@ -48,6 +51,23 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             return isIntact;
+        }
+
+        private bool IsLikeHeader(int copy)
+        {
+            const int MostWrongBits = 3;
+            if (BitConverter.ToInt32(_bytes, copy + SegmentHeader.CrcAt) == -1)
+            {
+                return false;
+            }
+
+            int wrong = BitConverter.ToInt32(_bytes, copy) ^ SegmentHeader.Magic;
+            for (int bit = 0; bit < MostWrongBits; bit++)
+            {
+                wrong &= wrong - 1;
+            }
+
+            return wrong == 0;
         }
 
         private bool IsIntact(int copy, Checksum checksum) =>

@@ -14,7 +14,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly Region _region;
         private readonly TrustedReader _reader;
         private readonly VerifiedWriter _writer;
-        private readonly byte[] _bytes = new byte[2 * SegmentHeader.Size];
+        private readonly byte[] _bytes = new byte[2 * Fields.CrcSize];
 
         public SegmentFronts(Region region, TrustedReader reader, VerifiedWriter writer)
         {
@@ -40,8 +40,15 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public bool HasHeader(int segment) => ReadConfirmed(segment, new SegmentFront()) == ReadState.Valid;
 
-        public bool HasBothCopies(int segment)
+        /// <summary>Tells whether a segment lacks a copy of its header that it should have.</summary>
+        public bool IsDamaged(int segment, RingState ring)
         {
+            if (!ring.Current.IsInUse(segment) || ring.Current.IsRetired(segment))
+            {
+                // The lost head is the spare that its predecessor names, unless that failed.
+                return ring.IsHeadLost && segment == ring.Current.Spare;
+            }
+
             var front = new SegmentFront();
             ReadOnce(segment, front);
             if (!front.HasBothCopies(_region.Checksum))
@@ -49,7 +56,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 ReadConfirmed(segment, front);
             }
 
-            return front.HasBothCopies(_region.Checksum);
+            return !front.HasBothCopies(_region.Checksum);
         }
 
         /// <summary>One short read of where a segment's first header begins.</summary>
@@ -100,9 +107,10 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public WriteFault? WriteHeader(SegmentHeader header)
         {
-            header.Bytes.CopyTo(_bytes, 0);
-            header.Bytes.CopyTo(_bytes, SegmentHeader.Size);
-            return _writer.Program(_region.StartOf(header.Index) + SegmentFront.FirstCopy, _bytes, 0, _bytes.Length);
+            int start = _region.StartOf(header.Index);
+            WriteFault? first = _writer.Program(start + SegmentFront.FirstCopy, header.Bytes, 0, SegmentHeader.Size);
+            WriteFault? second = _writer.Program(start + SegmentFront.SecondCopy, header.Bytes, 0, SegmentHeader.Size);
+            return first ?? second;
         }
 
         public bool TrySetCommitFlags(int segment)

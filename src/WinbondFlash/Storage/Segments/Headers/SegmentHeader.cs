@@ -27,8 +27,11 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The states of more segments than this leave the header no room for that list.</summary>
         public const int MostSegmentsWithList = 48;
 
+        /// <summary>Wear levelling frees every segment long before so many heads have followed it.</summary>
+        public const int MostAge = 65536;
+
         private const int FirstVersion = 1;
-        private const int CurrentVersion = 2;
+        private const int CurrentVersion = 3;
 
         private const int VersionAt = 4;
         private const int KindAt = 5;
@@ -47,6 +50,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int StatesAt = 28;
         private const int EarlierHeadsAt = CrcAt - EarlierHeadCount;
 
+        private const int UnderRepair = 0x80;
         private const int RegionUnit = 4096;
         private const int MostOlderRecords = 0xFFFFFF;
         private const long FortyBits = 0xFF_FFFF_FFFF;
@@ -61,11 +65,18 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public byte[] Bytes => _bytes;
 
-        public bool IsKnownVersion => _bytes[VersionAt] is FirstVersion or CurrentVersion;
+        public bool IsKnownVersion => _bytes[VersionAt] is >= FirstVersion and <= CurrentVersion;
 
-        public bool IsCurrentVersion => _bytes[VersionAt] == CurrentVersion;
+        /// <summary>Its writer kept none of the rules that let a mount skip reads.</summary>
+        public bool IsFirstVersion => _bytes[VersionAt] == FirstVersion;
 
-        public HeaderKind Kind => (HeaderKind)_bytes[KindAt];
+        /// <summary>The CRCs of a store's records in it also cover their place.</summary>
+        public bool HasSaltedRecords => _bytes[VersionAt] == CurrentVersion;
+
+        public HeaderKind Kind => (HeaderKind)(_bytes[KindAt] & ~UnderRepair);
+
+        /// <summary>A repair has put older values in the place of lost ones, and has not yet reported that.</summary>
+        public bool IsUnderRepair => (_bytes[KindAt] & UnderRepair) != 0;
 
         public int Index => _bytes[IndexAt];
 
@@ -191,6 +202,8 @@ namespace Iot.Device.WinbondFlash.Storage
             Fields.Put16(_bytes, CopiedSlotsAt, 0);
             Fields.Put16(_bytes, PreviousEndAt, previousEnd);
         }
+
+        public void SetUnderRepair() => _bytes[KindAt] |= UnderRepair;
 
         public void SetCopiedSlots(int slots) => Fields.Put16(_bytes, CopiedSlotsAt, slots);
 

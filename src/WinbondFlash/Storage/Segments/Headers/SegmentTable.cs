@@ -9,6 +9,12 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>One reading found no header, which proves nothing yet.</summary>
         FailedOnce,
+
+        /// <summary>One reading found a header, which may have come from another region.</summary>
+        ValidOnce,
+
+        /// <summary>One reading found nearly a header.</summary>
+        Unclear,
         Known,
     }
 
@@ -43,7 +49,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public int ErasesOf(int segment) => _erases[segment];
 
-        /// <summary>The order in which the segments were committed; 0 where there is no such header.</summary>
+        /// <summary>The order in which the segments were committed; 0 where there is no such header, or it is not known.</summary>
         public int SequenceOf(int segment) => _sequences[segment];
 
         public long FirstRecordOf(int segment) => _firstRecords == null ? 0 : _firstRecords[segment];
@@ -62,41 +68,36 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public void NoteSequence(int sequence) => HighestSequence = Numbers.Max(HighestSequence, sequence);
 
-        public void NoteCommitted(SegmentHeader header)
+        public void NoteHeader(SegmentHeader header, bool isCommitted, Reading reading)
         {
             int segment = header.Index;
-            _readings[segment] = (byte)Reading.Known;
+            _readings[segment] = (byte)reading;
             _erases[segment] = header.Erases;
-            _sequences[segment] = header.Sequence;
-            if (header.Kind == HeaderKind.Log)
+            _sequences[segment] = isCommitted ? header.Sequence : 0;
+            if (isCommitted && header.Kind == HeaderKind.Log)
             {
                 _firstRecords ??= new long[_erases.Length];
                 _firstRecords[segment] = header.FirstRecord;
             }
         }
 
-        public void NoteUncommitted(SegmentHeader header)
-        {
-            _readings[header.Index] = (byte)Reading.Known;
-            _erases[header.Index] = header.Erases;
-        }
-
-        /// <summary>
-        /// Notes a reading without a header. The second one settles it; the caller has seen a good read between them.
-        /// </summary>
-        public void NoteFailure(int segment, bool looksBlank, bool hasMagic)
+        public void NoteNoHeader(int segment, bool looksBlank, bool hasMagic, Reading reading)
         {
             HasTornHeader |= hasMagic;
-            _readings[segment] = (byte)(_readings[segment] == (byte)Reading.Unread ? Reading.FailedOnce : Reading.Known);
+            _readings[segment] = (byte)reading;
             _erases[segment] = looksBlank ? NeverUsed : Lost;
+            _sequences[segment] = 0;
         }
+
+        /// <summary>Notes a sequence number that something other than the header vouches for.</summary>
+        public void SetSequence(int segment, int sequence) => _sequences[segment] = sequence;
 
         /// <summary>
         /// A failed reading from an earlier call does not count, as each call may meet a burst of its own.
         /// </summary>
         public void ForgetFailure(int segment)
         {
-            if (ReadingOf(segment) == Reading.FailedOnce)
+            if (ReadingOf(segment) is Reading.FailedOnce or Reading.Unclear)
             {
                 _readings[segment] = (byte)Reading.Unread;
             }

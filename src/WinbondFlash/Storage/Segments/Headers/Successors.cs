@@ -8,7 +8,7 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </summary>
     internal sealed class Successors
     {
-        private const int Most = 4;
+        public const int Most = 4;
 
         private readonly int[] _segments = new int[Most];
 

@@ -52,7 +52,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 _ring.SetHead(_head);
             }
             while (FindsNewer());
-            return _head.IsCurrentVersion && _headLooksOpen && IsConfirmed();
+            return !_head.IsFirstVersion && _headLooksOpen && IsConfirmed();
         }
 
         /// <summary>Reads every header once, and tells whether any is committed.</summary>
@@ -145,24 +145,34 @@ namespace Iot.Device.WinbondFlash.Storage
                 return false;
             }
 
+            int withoutHeader = 0;
             for (int rank = 0; rank < _ring.Successors.Count; rank++)
             {
                 int segment = _ring.Successors[rank];
-                if (segment == head.Spare || !IsStillUnwritten(segment))
+                if (_table.ReadingOf(segment) != Reading.ValidOnce && !IsStillUnwritten(segment))
                 {
                     _headers.Confirm(segment, _front);
                 }
 
-                // A torn erase can open an old head again, and only a newer successor gives it away. So a spare that has
-                // lost its header must bear this head's stamp.
-                if (segment == head.Spare && _table.LacksEraseCount(segment) && head.SpareErases > 0
-                    && !_fronts.IsStamped(segment, head))
-                {
-                    return false;
-                }
+                withoutHeader += _table.LacksEraseCount(segment) ? 1 : 0;
             }
 
-            return _table.HighestSequence == head.Sequence;
+            return _table.HighestSequence == head.Sequence && AreMissingHeadersExplained(head, withoutHeader);
+        }
+
+        /// <summary>
+        /// An old head can look open, after a torn erase or if its cells take no flag. Only a newer successor gives it
+        /// away, and that one may since have been erased. So a successor may lack a header only if it bears this head's
+        /// stamp, or if none has been used yet.
+        /// </summary>
+        private bool AreMissingHeadersExplained(SegmentHeader head, int missing)
+        {
+            if (missing == 0 || (head.SpareErases == 0 && missing == Numbers.Min(Successors.Most, _ring.Count - 1)))
+            {
+                return true;
+            }
+
+            return missing == 1 && _table.LacksEraseCount(head.Spare) && _fronts.IsStamped(head.Spare, head);
         }
 
         private bool IsStillUnwritten(int segment) =>
@@ -170,7 +180,16 @@ namespace Iot.Device.WinbondFlash.Storage
             && _fronts.ReadMagicOnce(segment) == -1;
 
         /// <summary>True if the segment is the newest so far.</summary>
-        private bool ReadOnce(int segment) => _headers.ReadOnce(segment, _front) && TakeIfNewer(_front);
+        private bool ReadOnce(int segment)
+        {
+            if (!_headers.ReadOnce(segment, _front))
+            {
+                return false;
+            }
+
+            _table.NoteSequence(_front.Header.Sequence);
+            return _front.IsSurelyCommitted && TakeIfNewer(_front);
+        }
 
         private bool TakeIfNewer(SegmentFront front)
         {
@@ -266,7 +285,7 @@ namespace Iot.Device.WinbondFlash.Storage
             int chosen = _fronts.ReadMagicOnce(FirstFormat.MarkSegment) == SegmentHeader.Magic ? FirstFormat.MarkSegment : None;
             for (int segment = _ring.Count - 1; segment >= 0 && chosen == None; segment--)
             {
-                chosen = _table.ReadingOf(segment) == Reading.FailedOnce ? None : segment;
+                chosen = _table.ReadingOf(segment) == Reading.ValidOnce ? segment : None;
             }
 
             if (chosen != None)

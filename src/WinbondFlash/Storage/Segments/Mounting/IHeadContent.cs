@@ -3,6 +3,9 @@ namespace Iot.Device.WinbondFlash.Storage
     /// <summary>What a store or a log adds to a mount: finding where the entries of its head end.</summary>
     internal interface IHeadContent
     {
+        /// <summary>Where the entries end, as a number that every write to the same head changes.</summary>
+        long End { get; }
+
         /// <summary>Finds the end after the ring has been mounted, and writes nothing.</summary>
         void MountReadOnly();
 

@@ -13,10 +13,10 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly RingMounter _mounter;
         private readonly Spare _spare;
         private readonly IHeadContent _content;
-        private bool _isReadOnly;
         private bool _isStale = true;
         private bool _isWritable;
         private bool _throwsOnOtherInstance;
+        private bool _ignoresChanges;
 
         public MountState(
             Region region,
@@ -36,13 +36,18 @@ namespace Iot.Device.WinbondFlash.Storage
             _content = content;
         }
 
+        public bool IsReadOnly { get; private set; }
+
         /// <summary>Makes a call throw where it would mount again because another instance has written.</summary>
         public void ThrowOnOtherInstance() => _throwsOnOtherInstance = true;
+
+        /// <summary>For a reader whose head has no header on the flash, so that any new mount would lose it.</summary>
+        public void IgnoreChanges() => _ignoresChanges = true;
 
         /// <summary>Follows the first mount of the ring.</summary>
         public void Load(bool readOnly)
         {
-            _isReadOnly = readOnly;
+            IsReadOnly = readOnly;
             _spare.Reset();
             MountContentAsAllowed();
             End();
@@ -89,19 +94,24 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public void BeginWrite()
         {
-            if (_isReadOnly)
+            if (IsReadOnly)
             {
                 throw StorageErrors.ReadOnly();
             }
 
             _region.ThrowIfRevoked();
 
-            // A head stays closed only if no roll succeeded, and then it is worth trying every segment anew.
-            bool mustMount = _isStale || !_isWritable || _ring.IsClosed;
+            bool hasFailed = _isStale;
             _isStale = true;
-            if (mustMount || HasChanged())
+            if (hasFailed)
             {
                 RemountRing();
+                MountContent();
+            }
+            else if (!_isWritable || _ring.IsClosed || LooksChanged())
+            {
+                // A head stays closed only if no roll succeeded, and then it is worth trying every segment anew.
+                RemountRingAndCompare();
                 MountContent();
             }
         }
@@ -109,12 +119,12 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Within a read: mounts again if another instance has written, and tells whether it did.</summary>
         public bool RemountIfChanged()
         {
-            if (!HasChanged())
+            if (_ignoresChanges || !LooksChanged())
             {
                 return false;
             }
 
-            RemountRing();
+            RemountRingAndCompare();
             MountContentAsAllowed();
             return true;
         }
@@ -130,24 +140,34 @@ namespace Iot.Device.WinbondFlash.Storage
         /// The one check for a second instance. Whatever that did, it wrote at the end of the head or closed the head
         /// first.
         /// </summary>
-        private bool HasChanged()
+        private bool LooksChanged()
         {
-            bool isEndUntouched = !_isWritable || _ring.IsClosed || _content.IsEndUntouched();
-            if (isEndUntouched && _fronts.LooksOpen(_ring.Current))
-            {
-                return false;
-            }
+            // The header comes first, as it is the reference for any reading of the end.
+            return (!_fronts.LooksOpen(_ring.Current) && HasOtherFront()) || (!_ring.IsClosed && !_content.IsEndUntouched());
+        }
 
+        private bool HasOtherFront()
+        {
             var front = new SegmentFront();
-            bool isSameHead = isEndUntouched && _fronts.ReadOnce(_ring.Head, front) == ReadState.Valid
-                && front.Header.Crc == _ring.Current.Crc;
-            if (isSameHead && front.IsClosed == _ring.IsClosed)
-            {
-                return false;
-            }
+            bool isSameHead = _fronts.ReadOnce(_ring.Head, front) == ReadState.Valid && front.Header.Crc == _ring.Current.Crc;
+            bool isSealed = front.IsClosed && !front.IsSealBlank && !_ring.IsHeadLost;
+            return !isSameHead || front.IsClosed != _ring.IsClosed || isSealed;
+        }
 
-            // An unstable closed flag alone is no sign of a roll.
-            return _throwsOnOtherInstance && !(isSameHead && front.IsSealBlank) ? throw StorageErrors.OtherInstance() : true;
+        /// <summary>Noise and stray bytes also look like a change, so only the mount tells whether there was one.</summary>
+        private void RemountRingAndCompare()
+        {
+            int crc = _ring.Current.Crc;
+            long end = _content.End;
+            RemountRing();
+            if (_throwsOnOtherInstance)
+            {
+                _content.MountReadOnly();
+                if (_ring.Current.Crc != crc || _content.End != end)
+                {
+                    throw StorageErrors.OtherInstance();
+                }
+            }
         }
 
         private void RemountRing()
@@ -158,7 +178,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private void MountContentAsAllowed()
         {
-            if (_isReadOnly)
+            if (IsReadOnly)
             {
                 _content.MountReadOnly();
             }

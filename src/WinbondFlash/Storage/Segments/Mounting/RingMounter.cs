@@ -40,7 +40,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             bool looksBlank = _firstFormat.LooksBlank();
-            if (!TryScan(Begin()))
+            if (!TryScan())
             {
                 throw looksBlank ? StorageErrors.Blank() : NoHeader();
             }
@@ -58,7 +58,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             if (!_firstFormat.LooksBlank())
             {
-                return TryScan(Begin()) ? true : throw NoHeader();
+                return TryScan() ? true : throw NoHeader();
             }
 
             // That was a first reading of every header. The mark is the reference that lets a second one confirm it.
@@ -66,7 +66,7 @@ namespace Iot.Device.WinbondFlash.Storage
             _firstFormat.Mark();
             for (int segment = 0; segment < _ring.Count; segment++)
             {
-                _table.NoteFailure(segment, looksBlank: true, hasMagic: false);
+                _table.NoteNoHeader(segment, looksBlank: true, hasMagic: false, Reading.FailedOnce);
             }
 
             if (TryScan(finder))
@@ -78,12 +78,16 @@ namespace Iot.Device.WinbondFlash.Storage
             return false;
         }
 
+        /// <summary>Finds the head from all headers, and tells whether there is one.</summary>
+        public bool TryScan() => TryScan(Begin());
+
         /// <summary>Finds the head anew after something went wrong, and takes no short cut.</summary>
         public void Remount()
         {
-            if (!TryScan(Begin()))
+            if (!TryScan())
             {
-                throw StorageErrors.BadReads();
+                // With a mark to read, the wire is good, and the only header has been ruined.
+                throw _reader.TryWaitForGoodRead() ? StorageErrors.DamagedIndex() : StorageErrors.BadReads();
             }
         }
 
@@ -109,7 +113,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>Reads all headers only if a sample has one, as a blank region is better read in long runs.</summary>
         private bool TryFind() =>
-            Begin().TryClimb() ? RequireOwnKind() : _table.HighestSequence > 0 && TryScan(Begin());
+            Begin().TryClimb() ? RequireOwnKind() : _table.HighestSequence > 0 && TryScan();
 
         private bool TryScan(HeadFinder finder) => finder.TryScan() && RequireOwnKind();
 

@@ -59,7 +59,9 @@ namespace Iot.Device.WinbondFlash.Storage
                 return false;
             }
 
-            int previous = _ring.Head == None ? _table.HighestSequence : _ring.Current.Sequence;
+            int previous = _ring.Head == None
+                ? Numbers.Max(_table.HighestSequence, _region.SequenceBase)
+                : _ring.Current.Sequence;
             _draft.CopyFrom(_ring.Current);
             _draft.SetPlace(_region, _spare.Index, previous + 1, _table.ErasesOf(_spare.Index));
             return true;
@@ -145,7 +147,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Shows a roll as finished, and writes nothing.</summary>
         public void TakeDraftAsHead()
         {
-            _table.NoteCommitted(_draft);
+            _table.NoteHeader(_draft, isCommitted: true, Reading.Known);
             _ring.SetHead(_draft);
             _spare.Choose(_ring.NamedSpare);
         }

@@ -10,6 +10,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly Region _region;
         private readonly TrustedReader _reader;
         private readonly SegmentTable _table;
+        private IPendingErase? _erase;
         private int _resetsAtStart;
 
         public SegmentEraser(Region region, TrustedReader reader, SegmentTable table)
@@ -20,26 +21,34 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Starts an erase in the background, if the region can.</summary>
-        public IPendingErase Begin(int segment)
+        public void Begin(int segment)
         {
             _reader.DropReadAhead();
             _resetsAtStart = _region.ResetCount;
-            IPendingErase erase = _region.BeginErase(segment);
+            _erase = _region.BeginErase(segment);
             _table.NoteErase(segment);
-            return erase;
         }
 
-        /// <summary>Tells whether the erase that was begun last, and is in this state, has run to its end.</summary>
-        public bool IsComplete(EraseState state) => state == EraseState.Done && _region.ResetCount == _resetsAtStart;
+        /// <summary>Moves that erase on. It is done only if it has run to its end, with no reset of the chip.</summary>
+        public EraseState Continue(bool wait)
+        {
+            EraseState state = _region.Continue(_erase!, wait);
+            _erase = state == EraseState.Running ? _erase : null;
+            return state == EraseState.Done && _region.ResetCount != _resetsAtStart ? EraseState.Failed : state;
+        }
 
         /// <summary>
-        /// Erases and waits, while others can use the chip. False if the memory itself finds the segment worn.
+        /// Erases and waits, while others can use the chip. False if the memory itself finds the segment worn, rightly.
         /// </summary>
         public bool TryErase(int segment)
         {
-            if (_region.CanEraseInBackground && IsComplete(Begin(segment).Wait()))
+            if (_region.CanEraseInBackground)
             {
-                return true;
+                Begin(segment);
+                if (Continue(wait: true) == EraseState.Done)
+                {
+                    return true;
+                }
             }
 
             // Unlike one in the background, a plain erase says why it fails.
@@ -49,18 +58,11 @@ namespace Iot.Device.WinbondFlash.Storage
                 int resets = _region.ResetCount;
                 bool isErased = _region.TryErase(segment);
                 _table.NoteErase(segment);
-                if (_region.ResetCount != resets)
+                if (_region.ResetCount == resets)
                 {
-                    continue;
+                    // A memory that finds a fault may have been misled by bad reads.
+                    return isErased || IsBlank(segment);
                 }
-
-                if (!isErased)
-                {
-                    // The memory may have been misled by bad reads.
-                    _reader.WaitForGoodRead();
-                }
-
-                return isErased;
             }
 
             throw StorageErrors.KeepsResetting();

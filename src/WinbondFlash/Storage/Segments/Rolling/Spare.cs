@@ -14,7 +14,6 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly SegmentHealth _health;
 
         private Stage _stage;
-        private IPendingErase? _erase;
         private bool _hasFailedOnce;
         private bool _hasStuckBit;
 
@@ -68,7 +67,6 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             Index = segment;
             _stage = Stage.Dirty;
-            _erase = null;
             _hasFailedOnce = false;
         }
 
@@ -87,7 +85,7 @@ namespace Iot.Device.WinbondFlash.Storage
             switch (_stage)
             {
                 case Stage.Dirty:
-                    _erase = _eraser.Begin(Index);
+                    _eraser.Begin(Index);
                     _stage = Stage.Erasing;
                     return true;
                 case Stage.Checking:
@@ -106,7 +104,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             if (IsErasing)
             {
-                NoteEraseState(_erase!.Poll());
+                ContinueErase(wait: false);
             }
         }
 
@@ -159,7 +157,7 @@ namespace Iot.Device.WinbondFlash.Storage
                         EraseAndWait();
                         break;
                     case Stage.Erasing:
-                        NoteEraseState(_erase!.Wait());
+                        ContinueErase(wait: true);
                         break;
                     case Stage.Checking when _ring.Head == None:
                         // In a first format, a few long reads are quicker than many short ones.
@@ -218,18 +216,16 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        private void NoteEraseState(EraseState state)
+        private void ContinueErase(bool wait)
         {
-            if (state == EraseState.Running)
-            {
-                return;
-            }
-
-            _erase = null;
-            _stage = Stage.Dirty;
-            if (_eraser.IsComplete(state))
+            EraseState state = _eraser.Continue(wait);
+            if (state == EraseState.Done)
             {
                 BeginCheck();
+            }
+            else if (state == EraseState.Failed)
+            {
+                _stage = Stage.Dirty;
             }
         }
 

@@ -1,0 +1,139 @@
+namespace Iot.Device.WinbondFlash.Storage
+{
+    /// <summary>
+    /// Makes the flash hold what a salvaged map says, by rolls that free every damaged segment. So it needs no protocol
+    /// of its own against cuts.
+    /// </summary>
+    internal sealed class StoreRepairer
+    {
+        private const int None = Region.None;
+
+        private readonly RingState _ring;
+        private readonly RingMounter _ringMounter;
+        private readonly Spare _spare;
+        private readonly LostHead _lostHead;
+        private readonly StoreChecker _checker;
+        private readonly StoreMounter _mounter;
+        private readonly BlockIndex _index;
+        private readonly StoreWriter _writer;
+        private readonly Salvage _salvage;
+
+        public StoreRepairer(
+            RingState ring,
+            RingMounter ringMounter,
+            Spare spare,
+            LostHead lostHead,
+            StoreChecker checker,
+            StoreMounter mounter,
+            BlockIndex index,
+            StoreWriter writer,
+            Salvage salvage)
+        {
+            _ring = ring;
+            _ringMounter = ringMounter;
+            _spare = spare;
+            _lostHead = lostHead;
+            _checker = checker;
+            _mounter = mounter;
+            _index = index;
+            _writer = writer;
+            _salvage = salvage;
+        }
+
+        /// <summary>Follows a scan of the ring. Returns a report of the damaged segments that were in use.</summary>
+        public CheckReport Begin(MountState mount, int blockCount, bool readOnly)
+        {
+            if ((_ring.Head != None && _ring.Current.IsUnderRepair) || (_ring.IsPending && _ring.Draft.IsUnderRepair))
+            {
+                _salvage.DoubtAll();
+            }
+
+            CheckReport? report = null;
+            bool isFirstRollPending = _ring.IsPending && !_ring.PendingRollCarriesSlots;
+            if (_ring.IsHeadLost || (_ring.Head == None && !isFirstRollPending))
+            {
+                report = AdoptLostHead(blockCount);
+                if (readOnly)
+                {
+                    mount.IgnoreChanges();
+                }
+                else
+                {
+                    ReplaceLostHead();
+                }
+            }
+
+            mount.Load(readOnly);
+            mount.BeginRead();
+            CheckReport rest = _checker.CheckIndex(_salvage.DamagedSegments);
+            mount.End();
+            if (!readOnly)
+            {
+                mount.BeginWrite();
+                _writer.Free(_salvage.DamagedSegments);
+                mount.End();
+            }
+
+            return report ?? rest;
+        }
+
+        private CheckReport AdoptLostHead(int blockCount)
+        {
+            if (!_lostHead.TryAdopt(blockCount))
+            {
+                throw StorageErrors.Foreign();
+            }
+
+            if (!_lostHead.FollowsDirectly)
+            {
+                _salvage.DoubtAll();
+            }
+
+            _spare.Reset();
+            _mounter.MountReadOnly();
+            return _checker.CheckIndex(_salvage.DamagedSegments);
+        }
+
+        /// <summary>No header may name the lost head as in use, so the first roll frees it.</summary>
+        private void ReplaceLostHead()
+        {
+            if (_ring.Current.NextFree(0, _ring.Count) == None)
+            {
+                ReleaseEmptiest();
+            }
+
+            bool[] head = new bool[_ring.Count];
+            head[_ring.Head] = true;
+            _writer.Free(head);
+            _ringMounter.Remount();
+        }
+
+        /// <summary>
+        /// The lost header had freed some segment. What is live there had been copied into the ruined part of the head.
+        /// </summary>
+        private void ReleaseEmptiest()
+        {
+            BlockMap map = _index.Map;
+            int emptiest = None;
+            for (int segment = 0; segment < _ring.Count; segment++)
+            {
+                bool mayGo = segment != _ring.Head && !_ring.Current.IsRetired(segment);
+                emptiest = mayGo && (emptiest == None || map.LiveIn(segment) < map.LiveIn(emptiest)) ? segment : emptiest;
+            }
+
+            if (emptiest == None)
+            {
+                throw StorageErrors.WornOut();
+            }
+
+            for (int block = -1, left = map.LiveIn(emptiest); left > 0; left--)
+            {
+                block = map.NextIn(emptiest, block + 1);
+                _salvage.Note(block, RepairState.Older);
+            }
+
+            _ring.Current.Release(emptiest);
+            _index.Reload();
+        }
+    }
+}
