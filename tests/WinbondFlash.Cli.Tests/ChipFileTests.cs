@@ -3,10 +3,11 @@ namespace WinbondFlash.Cli.Tests;
 public class ChipFileTests : Workspace
 {
     [Fact]
-    public void A_missing_file_is_made_as_a_blank_array()
+    public void A_missing_file_is_made_as_a_blank_array_and_said_to_be_new()
     {
         UseChip("W25Q40CL");
-        Run("info").Succeeds();
+        Assert.Contains("chip.bin did not exist, so it is a new, blank W25Q40CL.", Run("info").Succeeds().NewChipNotice);
+        Assert.Empty(Run("info").Succeeds().NewChipNotice);
         AssertChipHolds(Blank(Small));
         Assert.Equal(["chip.bin"], FileNames());
     }

@@ -7,7 +7,7 @@ public class ServeTests : ServeWorkspace
     [SkippableFact]
     public Task The_chips_file_is_saved_before_each_client_ends()
     {
-        UseChip("W25Q40CL");
+        UseChip("W25Q40CL", Blank(Small));
         return Serve((port, log) =>
         {
             foreach (int seed in new[] { 1, 2 })

@@ -53,7 +53,7 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal)
 
     public void RequireOtherThanChip(string path)
     {
-        string[] suffixes = ["", SimulatedDevice.StateSuffix, MemoryFile.LockSuffix];
+        string[] suffixes = ["", MemoryFile.StateSuffix, MemoryFile.LockSuffix];
         if (_backingFile is not null && path != Files.Standard
             && suffixes.Any(suffix => Paths.AreSame(path, Paths.Resolve(_backingFile) + suffix)))
         {
@@ -103,6 +103,11 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal)
         _backingFile = device.BackingFile;
         CanMisread = device.CanMisread;
         device.Attach(changes);
+        if (device is SimulatedDevice { Notice: { } notice })
+        {
+            terminal.Tell(notice);
+        }
+
         try
         {
             return use(device);

@@ -17,10 +17,6 @@ internal sealed class InterruptibleInput(Stream input, CancellationToken interru
 
     public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
 
-    /// <summary>Waits for a call that may block for ever, as opening a named pipe does.</summary>
-    public static T Await<T>(Func<T> call, CancellationToken interrupt) =>
-        interrupt.CanBeCanceled ? Task.Run(call, interrupt).WaitAsync(interrupt).GetAwaiter().GetResult() : call();
-
     /// <summary>Gives back the bytes that were read last, to be read again.</summary>
     public void Unread(byte[] bytes) => _peeked = bytes;
 
@@ -28,7 +24,7 @@ internal sealed class InterruptibleInput(Stream input, CancellationToken interru
     {
         if (_peeked.IsEmpty)
         {
-            return Await(() => input.Read(buffer, offset, count), interrupt);
+            return LocalFile.Await(() => input.Read(buffer, offset, count), interrupt);
         }
 
         count = Math.Min(count, _peeked.Length);

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using CsCheck;
 using Spectre.Console;
 
@@ -10,6 +11,9 @@ namespace WinbondFlash.Cli.Tests;
 public sealed record Outcome(int ExitCode, byte[] Bytes, string Error)
 {
     public string Output => Encoding.UTF8.GetString(Bytes).ReplaceLineEndings("\n");
+
+    /// <summary>The line that calls the chip's file new. Most tests get it, so it is kept out of the errors.</summary>
+    public string NewChipNotice { get; init; }
 
     public JsonNode Json => JsonNode.Parse(Bytes);
 
@@ -157,6 +161,7 @@ public abstract class Workspace : IDisposable
                 DefaultDevice = DeviceVariable,
                 Interrupt = interrupt,
             });
-        return new(exitCode, output.ToArray(), error.ToString());
+        Match notice = Regex.Match(error.ToString(), @"\A.* did not exist, so it is a new, blank .*\n");
+        return new(exitCode, output.ToArray(), error.ToString()[notice.Length..]) { NewChipNotice = notice.Value };
     }
 }

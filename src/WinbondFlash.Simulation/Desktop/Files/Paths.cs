@@ -1,4 +1,7 @@
-namespace WinbondFlash.Cli;
+using System;
+using System.IO;
+
+namespace Iot.Device.WinbondFlash;
 
 /// <summary>Tells which file a name stands for, however it is spelled.</summary>
 internal static class Paths

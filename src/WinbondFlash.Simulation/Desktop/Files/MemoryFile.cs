@@ -1,6 +1,8 @@
+using System;
+using System.IO;
 using Iot.Device.WinbondFlash.Simulation;
 
-namespace WinbondFlash.Cli;
+namespace Iot.Device.WinbondFlash;
 
 /// <summary>
 /// A raw image file as the lasting form of a simulated memory. It is only ever replaced whole, and by one run at a
@@ -10,10 +12,12 @@ internal sealed class MemoryFile(string path) : IDisposable
 {
     public const string LockSuffix = ".lock";
 
-    private const int ChunkSize = 4 * Numbers.KiB;
+    /// <summary>Of the file that keeps a chip's registers beside its array.</summary>
+    public const string StateSuffix = ".state";
+
+    private const int ChunkSize = 4096;
 
     private FileStream? _lock;
-    private long _savedAt;
 
     /// <summary>Keeps other runs from changing the file, whose changes this one would overwrite.</summary>
     public void Lock()
@@ -33,15 +37,18 @@ internal sealed class MemoryFile(string path) : IDisposable
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
             throw e is IOException && File.Exists(lockPath)
-                ? new IOException($"{path} is in use by another wbflash. Wait for it, or go through its serprog port.", e)
-                : Files.Cannot("write", path, e);
+                ? new IOException(
+                    $"{path} is in use by another wbflash or program. Stop it or wait for it, "
+                    + "or go through the serprog port of a 'wbflash serve'.",
+                    e)
+                : LocalFile.Cannot("write", path, e);
         }
     }
 
     /// <summary>Fills the memory that <paramref name="choose"/> gives for the file's length.</summary>
     public SimulatedMemory Load(Func<long, SimulatedMemory> choose)
     {
-        using FileStream stream = Files.Open(path);
+        using FileStream stream = LocalFile.Open(path);
         SimulatedMemory memory = stream.CanSeek
             ? choose(stream.Length)
             : throw new IOException($"{path} is a pipe. Save the image to a file, and name that.");
@@ -58,7 +65,7 @@ internal sealed class MemoryFile(string path) : IDisposable
         return memory;
     }
 
-    public void Save(SimulatedMemory memory) => Files.Replace(path, stream =>
+    public void Save(SimulatedMemory memory) => LocalFile.Replace(path, stream =>
     {
         byte[] chunk = new byte[ChunkSize];
         for (int at = 0; at < memory.Capacity; at += ChunkSize)
@@ -70,13 +77,35 @@ internal sealed class MemoryFile(string path) : IDisposable
 
     public void SaveIfChanged(SimulatedMemory memory)
     {
-        long operations = memory.Programs + memory.Erases;
-        if (operations != _savedAt)
+        if (!Holds(memory))
         {
             Save(memory);
-            _savedAt = operations;
         }
     }
 
     public void Dispose() => _lock?.Dispose();
+
+    // A count of programs and erases would miss a Poke.
+    private bool Holds(SimulatedMemory memory)
+    {
+        if (!File.Exists(path))
+        {
+            return false;
+        }
+
+        using FileStream stream = LocalFile.Open(path);
+        byte[] chunk = new byte[ChunkSize];
+        byte[] saved = new byte[ChunkSize];
+        for (int at = 0; at < memory.Capacity; at += ChunkSize)
+        {
+            memory.Peek(at, chunk, 0, ChunkSize);
+            if (stream.ReadAtLeast(saved, ChunkSize, throwOnEndOfStream: false) < ChunkSize
+                || !chunk.AsSpan().SequenceEqual(saved))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 }
