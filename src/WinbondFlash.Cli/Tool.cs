@@ -25,7 +25,7 @@ internal static class Tool
         }
         catch (Exception e)
         {
-            terminal.Tell(Describe(e));
+            terminal.TellFailure(Describe(e));
             return e is UsageException ? WrongUsage : Failed;
         }
     }

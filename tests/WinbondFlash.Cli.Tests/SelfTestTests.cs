@@ -22,10 +22,27 @@ public class SelfTestTests : Workspace
     }
 
     [Fact]
+    public void Without_a_range_it_tries_the_clocks_on_data_that_is_there_and_writes_nothing()
+    {
+        SimulatedChip chip = SmallChip([.. Blank(0x20000), .. RandomBytes(4096)]);
+        Assert.Matches(
+            "(?s)Range reads +ok, 0x020000-0x020FFF.*At 25 MHz +fails.*Highest clock +20 MHz.*Write +not tried",
+            Check(chip, (frame, clock) => clock > 20_000_000 && frame.Count > 1000, writes: false));
+        Assert.Equal(0, chip.Memory.Erases + chip.Memory.Programs);
+    }
+
+    [Fact]
+    public void Without_a_range_it_says_how_little_a_blank_chip_shows()
+    {
+        UseChip("W25Q40CL", Blank(Small));
+        Assert.Matches("(?s)Warning +No data.*Result +passed", Run("selftest").Succeeds().Output);
+    }
+
+    [Fact]
     public void It_needs_a_short_range_of_whole_unprotected_sectors()
     {
         UseChip("W25Q40CL", _before);
-        Run("selftest").Fails(2, "--offset");
+        Run("selftest", "--length", "4K").Fails(2, "--offset");
         Run("selftest", "--offset", "0", "--length", "512K").Fails(2, "256 KiB");
         Run("selftest", "--offset", "1", "--length", "4K").Fails(1, "whole sectors");
         Run("protect", "set", "--offset", "0", "--length", "4K").Succeeds();
@@ -86,10 +103,19 @@ public class SelfTestTests : Workspace
     }
 
     // Runs the test on 4 KiB at 4 KiB, with a bit flipped in each read that the caller picks.
-    private static string Check(SimulatedChip chip, Func<FlashFrame, int, bool> spoils)
+    private static string Check(SimulatedChip chip, Func<FlashFrame, int, bool> spoils, bool writes = true)
     {
         var output = new MemoryStream();
-        new SelfTestCommand(new Terminal(Stream.Null, output, TextWriter.Null), Open, null).Check(_ => new(4096, 4096));
+        var test = new SelfTestCommand(new Terminal(Stream.Null, output, TextWriter.Null), Open, null);
+        if (writes)
+        {
+            test.Check(_ => new(4096, 4096));
+        }
+        else
+        {
+            test.CheckReading();
+        }
+
         return Encoding.UTF8.GetString(output.ToArray()).ReplaceLineEndings("\n");
 
         (SpiFlash, int) Open(int clock)

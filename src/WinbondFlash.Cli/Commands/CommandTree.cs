@@ -20,22 +20,22 @@ internal static class CommandTree
         ],
         Children =
         [
-            InfoCommand.Info,
-            ReadCommands.Read,
-            WriteCommand.Write,
-            ReadCommands.Verify,
-            EraseCommand.Erase,
-            ProtectCommands.Protect,
-            StatusCommands.Status,
-            OtpCommands.Otp,
-            SfdpCommand.Sfdp,
-            VolumeCommands.Volume,
-            SettingsCommands.Settings,
-            FilesCommands.Files,
-            StoreCommands.Store,
-            LogCommands.Log,
-            ServeCommand.Serve,
-            SelfTestCommand.SelfTest,
+            .. Group("Read and write", ReadCommands.Read, WriteCommand.Write, ReadCommands.Verify, EraseCommand.Erase),
+            .. Group(
+                "Stored data",
+                VolumeCommands.Volume,
+                SettingsCommands.Settings,
+                FilesCommands.Files,
+                LogCommands.Log,
+                StoreCommands.Store),
+            .. Group(
+                "The chip",
+                InfoCommand.Info,
+                ProtectCommands.Protect,
+                StatusCommands.Status,
+                OtpCommands.Otp,
+                SfdpCommand.Sfdp),
+            .. Group("The connection", SelfTestCommand.SelfTest, ServeCommand.Serve),
         ],
     };
 
@@ -46,16 +46,17 @@ internal static class CommandTree
     {
         Dictionary<Command, Verb> verbs = [];
         Command root = Build(Root, terminal, verbs, literals);
-        var help = new HelpOption();
-        help.Action = new HelpWithExamples((SynchronousCommandLineAction)help.Action!, verbs, terminal);
-        root.Add(help);
+        root.Add(new HelpOption { Action = new HelpAction(verbs, terminal) });
         root.Add(new VersionOption());
         return root;
     }
 
+    private static IEnumerable<Verb> Group(string heading, params Verb[] verbs) =>
+        verbs.Select(verb => verb with { Group = heading });
+
     private static Command Build(Verb verb, Terminal terminal, Dictionary<Command, Verb> verbs, string[] literals)
     {
-        var command = new Command(verb.Name, verb.Summary);
+        var command = new Command(verb.Name);
         verbs.Add(command, verb);
         foreach (Parameter parameter in verb.Takes)
         {
@@ -86,8 +87,7 @@ internal static class CommandTree
     {
         Option option = parameter.Value is null
             ? new Option<bool>(parameter.Name) { Arity = ArgumentArity.Zero }
-            : new Option<string>(parameter.Name) { HelpName = parameter.Value, Required = parameter.Required };
-        option.Description = parameter.Summary;
+            : new Option<string>(parameter.Name) { Required = parameter.Required };
         option.Recursive = inherited;
         if (parameter.Alias is { } alias)
         {
@@ -105,7 +105,6 @@ internal static class CommandTree
             {
                 Arity = parameter.Required ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne,
             };
-        argument.Description = parameter.Summary;
 
         // Otherwise a misspelt option would become the name of a file.
         argument.Validators.Add(result =>
@@ -129,26 +128,16 @@ internal static class CommandTree
         _ => null,
     };
 
-    private sealed class HelpWithExamples(
-        SynchronousCommandLineAction help,
-        Dictionary<Command, Verb> verbs,
-        Terminal terminal) : SynchronousCommandLineAction
+    private sealed class HelpAction(Dictionary<Command, Verb> verbs, Terminal terminal) : SynchronousCommandLineAction
     {
         public override bool ClearsParseErrors => true;
 
         public override int Invoke(ParseResult parseResult)
         {
-            help.Invoke(parseResult);
-            Verb verb = verbs[parseResult.CommandResult.Command];
-            terminal.Print("Examples:");
-            IEnumerable<string> examples =
-                verb.Examples.Length > 0 ? verb.Examples : verb.Children.Select(child => child.Examples[0]);
-            foreach (string example in examples)
-            {
-                terminal.Print("  wbflash " + example);
-            }
-
+            Help.Print(terminal, PathTo(parseResult.CommandResult.Command));
             return Tool.Done;
         }
+
+        private Verb[] PathTo(Command command) => [.. command.Parents.OfType<Command>().SelectMany(PathTo), verbs[command]];
     }
 }

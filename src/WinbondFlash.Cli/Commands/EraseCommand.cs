@@ -43,7 +43,7 @@ internal static class EraseCommand
                     throw new FlashVerifyException(address + at, byte.MaxValue, bytes[at]);
                 }
             });
-            return $"Erased {range} of the {flash.Name}.";
+            return $"Erased {range} of the {flash.Name}{call.Took(range.Length)}.";
         });
     }
 }

@@ -8,6 +8,7 @@ namespace WinbondFlash.Cli;
 internal sealed class Invocation(ParseResult parsed, Terminal terminal)
 {
     private string? _backingFile;
+    private Pace _pace = new();
 
     public Terminal Terminal => terminal;
 
@@ -61,6 +62,11 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal)
         }
     }
 
+    /// <summary>
+    /// Gives " in 2.9 s (352 KiB/s)" for a result, counted from when the chip was opened. Call it while the chip is open.
+    /// </summary>
+    public string Took(long bytes = 0) => _pace.Took(bytes);
+
     /// <summary>Prints a result, as JSON if the command has that and --json is given.</summary>
     public int Report(Result result)
     {
@@ -70,7 +76,7 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal)
         }
         else
         {
-            terminal.Print(result.Line);
+            terminal.Say(result.Line, Tone.Good);
         }
 
         return Tool.Done;
@@ -89,6 +95,7 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal)
     {
         using SpiFlash flash = OpenFlash(device, OpenBus(device));
         terminal.Interrupt.ThrowIfCancellationRequested();
+        _pace = new(device.Time);
         return use(flash);
     });
 

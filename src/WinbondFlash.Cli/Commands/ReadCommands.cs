@@ -67,8 +67,10 @@ internal static class ReadCommands
             });
             if (!Files.IsStandardOutput(path))
             {
-                call.Terminal.Print(
-                    $"Read {range} of the {flash.Name} into {path}.{(confirms ? " A second reading confirmed it." : "")}");
+                call.Terminal.Say(
+                    $"Read {range} of the {flash.Name} into {path}{call.Took(range.Length)}."
+                        + (confirms ? " A second reading confirmed it." : ""),
+                    Tone.Good);
             }
 
             return Tool.Done;
@@ -123,10 +125,12 @@ internal static class ReadCommands
                 string cut = differences.Count > differences.First.Count
                     ? $", of which the first {differences.First.Count} are listed"
                     : "";
-                call.Terminal.Print(differences.Bytes == 0
-                    ? $"Verified {Numbers.Bytes(image.Count)}: the {flash.Name} matches the file."
-                    : $"{differences.Bytes} of {image.Count} bytes differ, "
-                        + $"in {Numbers.Count(differences.Count, "range")}{cut}.");
+                call.Terminal.Say(
+                    differences.Bytes == 0
+                        ? $"Verified {Numbers.Bytes(image.Count)}{call.Took(image.Count)}: the {flash.Name} matches the file."
+                        : $"{differences.Bytes} of {image.Count} bytes differ, "
+                            + $"in {Numbers.Count(differences.Count, "range")}{cut}.",
+                    differences.Bytes == 0 ? Tone.Good : Tone.Bad);
             }
 
             return differences.Bytes == 0 ? Tool.Done : Tool.Failed;

@@ -19,17 +19,18 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
 
     public static Verb SelfTest { get; } = new(
         "selftest",
-        "Check the wiring and the chip's size, and find the highest good clock, up to --clock. "
-            + "The range is written, and then restored.")
+        "Check the wiring, and find the highest good clock. With a range, also check writing and the chip's size: "
+            + "the range is written, and then restored.")
     {
         Takes = RangeArguments.Required,
-        Examples = ["selftest --offset 0x70000 --length 4K --device spi:0.0"],
+        Examples = ["selftest --device spi:0.0", "selftest --offset 0x70000 --length 4K --device spi:0.0"],
         Run = Run,
     };
 
     private static int Run(Invocation call)
     {
-        Func<IFlashMemory, Extent> rangeIn = RangeArguments.ParseRequired(call);
+        Func<IFlashMemory, Extent>? rangeIn =
+            RangeArguments.Required.Any(call.IsGiven) ? RangeArguments.ParseRequired(call) : null;
         if (call.Number(Parameter.Length) > LongestRange)
         {
             throw TooLong();
@@ -37,7 +38,7 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
 
         try
         {
-            call.WithDevice(changes: true, device =>
+            call.WithDevice(changes: rangeIn is not null, device =>
             {
                 string version = typeof(Tool).Assembly
                     .GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
@@ -47,7 +48,16 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
                     $"{RuntimeInformation.OSDescription}, {RuntimeInformation.ProcessArchitecture}, "
                     + RuntimeInformation.FrameworkDescription);
                 call.Terminal.Print("Device", device.ToString()!);
-                new SelfTestCommand(call.Terminal, Open, call.Clock).Check(rangeIn);
+                var test = new SelfTestCommand(call.Terminal, Open, call.Clock);
+                if (rangeIn is null)
+                {
+                    test.CheckReading();
+                }
+                else
+                {
+                    test.Check(rangeIn);
+                }
+
                 return Tool.Done;
 
                 (SpiFlash, int) Open(int clock)
@@ -60,11 +70,11 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
         catch (Exception e) when (e is not UsageException)
         {
             // On both streams, so that the pasted report holds the cause.
-            call.Terminal.Print("Result", "FAILED: " + Tool.Describe(e));
+            call.Terminal.Print("Result", "FAILED: " + Tool.Describe(e), Tone.Bad);
             throw;
         }
 
-        call.Terminal.Print("Result", "passed");
+        call.Terminal.Print("Result", "passed", Tone.Good);
         return Tool.Done;
     }
 
@@ -93,18 +103,39 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
         }
     }
 
+    /// <summary>The checks that write nothing. The clocks are tried on data that the chip holds already.</summary>
+    public void CheckReading()
+    {
+        (SpiFlash flash, int clock) = open(_safeClock);
+        Extent range;
+        byte[] bytes;
+        using (flash)
+        {
+            CheckIdentity(flash);
+            range = FindData(flash);
+            bytes = CheckReads(flash, range);
+        }
+
+        if (!bytes.ContainsAnyExcept(bytes[0]))
+        {
+            terminal.Print(
+                "Warning", "No data was found to read, so only the ID can show a fault at a higher clock.", Tone.Warning);
+        }
+
+        FindClock(flash, range, bytes, clock);
+        terminal.Print(
+            "Write", "not tried. To check it and the chip's size, name a range, such as --offset 0 --length 4K.");
+    }
+
+    /// <summary>All checks. The range is written, and then restored.</summary>
     public void Check(Func<IFlashMemory, Extent> rangeIn)
     {
         (SpiFlash flash, int clock) = open(_safeClock);
         Extent range;
         byte[] original;
-        int ceiling = Math.Min(flash.MaxClockFrequency, fastestClock ?? int.MaxValue);
         using (flash)
         {
-            InfoCommand.PrintChip(terminal, flash);
-            Array.ForEach(ChipWarnings.Of(flash), warning => terminal.Print("Warning", warning));
-            RequireStableId(flash, flash.JedecId);
-            terminal.Print("ID reads", $"ok, {IdReads} alike");
+            CheckIdentity(flash);
             range = rangeIn(flash);
             if (range.Length > LongestRange)
             {
@@ -118,10 +149,7 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
             }
 
             ProtectCommands.RequireWritable(flash, [range]);
-            original = new byte[range.Length];
-            flash.Read(range.Start, original, 0, range.Length);
-            RequireReads(flash, range.Start, original);
-            terminal.Print("Range reads", $"ok, {range}");
+            original = CheckReads(flash, range);
         }
 
         terminal.Interrupt.ThrowIfCancellationRequested();
@@ -136,12 +164,46 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
             Write(range, pattern);
             terminal.Print("Write", "ok, a random pattern");
             RequireNoWrap(range.Start, pattern);
-            FindClock(flash.JedecId, range, pattern, clock, ceiling);
+            FindClock(flash, range, pattern, clock);
         }
         finally
         {
             Restore(range, original, backup);
         }
+    }
+
+    // The first sector that starts a block with bytes that differ, or else sector 0. A stuck wire reads all alike.
+    private static Extent FindData(SpiFlash flash)
+    {
+        const int BlockSize = 64 * Numbers.KiB;
+        byte[] sample = new byte[32];
+        for (int address = 0; address < flash.Capacity; address += BlockSize)
+        {
+            flash.Read(address, sample, 0, sample.Length);
+            if (sample.ContainsAnyExcept(sample[0]))
+            {
+                return new(address, flash.SectorSize);
+            }
+        }
+
+        return new(0, flash.SectorSize);
+    }
+
+    private void CheckIdentity(SpiFlash flash)
+    {
+        InfoCommand.PrintChip(terminal, flash);
+        Array.ForEach(ChipWarnings.Of(flash), warning => terminal.Print("Warning", warning, Tone.Warning));
+        RequireStableId(flash, flash.JedecId);
+        terminal.Print("ID reads", $"ok, {IdReads} alike");
+    }
+
+    private byte[] CheckReads(SpiFlash flash, Extent range)
+    {
+        byte[] bytes = new byte[range.Length];
+        flash.Read(range.Start, bytes, 0, range.Length);
+        RequireReads(flash, range.Start, bytes);
+        terminal.Print("Range reads", $"ok, {range}");
+        return bytes;
     }
 
     private void Write(Extent range, byte[] bytes)
@@ -173,8 +235,9 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
         terminal.Print("Addresses", $"ok, no wrap within {Numbers.Bytes(flash.Capacity)}");
     }
 
-    private void FindClock(int id, Extent range, byte[] pattern, int best, int ceiling)
+    private void FindClock(SpiFlash detected, Extent range, byte[] pattern, int best)
     {
+        int ceiling = Math.Min(detected.MaxClockFrequency, fastestClock ?? int.MaxValue);
         if (best > _safeClock)
         {
             terminal.Print("Highest clock", $"not sought: the device cannot be set to {Numbers.Hertz(_safeClock)}");
@@ -186,7 +249,8 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
         {
             if (terminal.Interrupt.IsCancellationRequested)
             {
-                throw new IOException($"Interrupted, with reads good up to {Numbers.Hertz(best)}. The range is restored.");
+                throw new IOException(
+                    $"Interrupted, with reads good up to {Numbers.Hertz(best)}. Whatever was written is restored.");
             }
 
             try
@@ -197,7 +261,7 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
                     // A device with coarse steps gives the same clock more than once.
                     if (clock > best)
                     {
-                        RequireStableId(flash, id);
+                        RequireStableId(flash, detected.JedecId);
                         RequireReads(flash, range.Start, pattern);
                         terminal.Print($"At {Numbers.Hertz(clock)}", "ok");
                         best = clock;
@@ -206,7 +270,7 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
             }
             catch (Exception e) when (e is IOException or TimeoutException or ArgumentException or NotSupportedException)
             {
-                terminal.Print($"At {Numbers.Hertz(wanted)}", "fails: " + Tool.Describe(e));
+                terminal.Print($"At {Numbers.Hertz(wanted)}", "fails: " + Tool.Describe(e), Tone.Warning);
                 break;
             }
         }

@@ -227,9 +227,10 @@ internal static class StoreCommands
         }
         else
         {
-            Array.ForEach(report.Findings, finding => call.Terminal.Print(finding));
-            call.Terminal.Print(
-                $"{Numbers.Count(report.IntactCount, "block")} intact, {Numbers.Count(report.DamageCount, "fault")}.");
+            Array.ForEach(report.Findings, finding => call.Terminal.Say(finding));
+            call.Terminal.Say(
+                $"{Numbers.Count(report.IntactCount, "block")} intact, {Numbers.Count(report.DamageCount, "fault")}.",
+                report.DamageCount == 0 ? Tone.Good : Tone.Bad);
         }
 
         return report.DamageCount == 0 ? Tool.Done : Tool.Failed;

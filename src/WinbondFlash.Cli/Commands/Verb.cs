@@ -8,6 +8,9 @@ internal sealed record Verb(string Name, string Summary)
     /// <summary>Command lines for --help, without the leading "wbflash".</summary>
     public string[] Examples { get; init; } = [];
 
+    /// <summary>The heading under which its parent's help lists it.</summary>
+    public string Group { get; init; } = "Commands";
+
     public Verb[] Children { get; init; } = [];
 
     /// <summary>Returns the exit code.</summary>

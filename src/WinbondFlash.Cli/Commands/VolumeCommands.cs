@@ -27,7 +27,7 @@ internal static class VolumeCommands
                 Examples = ["volume format --offset 1M --device spi:0.0", "volume format --image volume.bin --length 2M"],
                 Run = Format,
             },
-            new("remove", "Give up a partition and all that it holds.")
+            new("remove", "Remove a partition and all that it holds.")
             {
                 Takes = [s_name, RegionArguments.Image, RangeArguments.Volume, Parameter.Json],
                 Examples = ["volume remove readings --device spi:0.0"],
@@ -75,7 +75,7 @@ internal static class VolumeCommands
                 call.Terminal.Print(partition.Name, $"{partition.KindName,-8}  {partition.Range,-29}  {use}".TrimEnd());
             }
 
-            call.Terminal.Print(
+            call.Terminal.Say(
                 $"{Numbers.Count(uses.Length, "partition")} in {volume.Range}. "
                 + $"The largest new one could have {Numbers.Bytes(volume.LargestFree)}.");
         }

@@ -48,7 +48,7 @@ internal static class WriteCommand
         pass.Write();
         check.Run();
         string what = $"{Numbers.Bytes(image.Count)} {(pass.Span.Length == image.Count ? "at" : "within")} "
-            + $"{Numbers.Range(pass.Span.Start, pass.Span.Length)} of the {flash.Name}";
+            + $"{Numbers.Range(pass.Span.Start, pass.Span.Length)} of the {flash.Name}{call.Took(image.Count)}";
         return pass.EqualBytes == image.Count
             ? $"Verified {what}. All was equal already, so the chip is unchanged."
             : $"Wrote and verified {what}. Equal already: {Numbers.Bytes(pass.EqualBytes)}.";
@@ -95,7 +95,7 @@ internal static class WriteCommand
         call.Terminal.Print("Program", Numbers.Count(pages, "page"));
         call.Terminal.Print(
             "Estimated time", $"{seconds:0.0##} s of typical chip and bus time, without the host's delays");
-        call.Terminal.Print("Dry run: nothing was changed.");
+        call.Terminal.Say("Dry run: nothing was changed.");
         return Tool.Done;
     }
 

@@ -35,7 +35,7 @@ internal static class HeatMap
 
         terminal.Print();
         DrawRow(terminal, "Scale", Enumerable.Range(0, Levels).Select(Digit));
-        terminal.Print(
+        terminal.Say(
             $"A cell is {Numbers.Bytes(wear.SegmentSize)}. Level 0 is {Numbers.Count(wear.LeastErases, "erase")}, "
             + $"each level adds {step}, and {Retired} is retired.");
     }

@@ -46,11 +46,16 @@ internal sealed class Terminal(Stream? input, Stream output, TextWriter error)
         return safe.ToString();
     }
 
-    /// <summary>One line of the result.</summary>
+    /// <summary>One line of data, which is never wrapped.</summary>
     public void Print(string line = "") => Text.WriteLine(Printable(line));
 
-    /// <summary>One line of the result, with its value in a second column.</summary>
-    public void Print(string label, string value) => Print($"{label,-14} {value}");
+    /// <summary>A label, and a value in a second column, within which a terminal wraps it.</summary>
+    public void Print(string label, string value, Tone tone = Tone.Plain, int labelWidth = 14) => Text.WriteLine(
+        Prose.Lay(OutputScreen, Printable(label.PadRight(labelWidth)) + " ", Tone.Label, Printable(value), tone));
+
+    /// <summary>Sentences of the result. A terminal gets them wrapped and in colour, and a pipe as one line.</summary>
+    public void Say(string text, Tone tone = Tone.Plain) =>
+        Text.WriteLine(Prose.Lay(OutputScreen, "", Tone.Plain, Printable(text), tone));
 
     public void Print(JsonNode json) => Text.WriteLine(json.ToJsonString(s_indented));
 
@@ -100,8 +105,14 @@ internal sealed class Terminal(Stream? input, Stream output, TextWriter error)
         }
     }
 
-    /// <summary>One line on standard error.</summary>
-    public void Tell(string line) => error.WriteLine("wbflash: " + Printable(line));
+    /// <summary>A warning or a note on standard error. A pipe gets it as one line.</summary>
+    public void Tell(string text) => Tell(text, Tone.Warning);
+
+    /// <summary>Why the command failed, on standard error.</summary>
+    public void TellFailure(string text) => Tell(text, Tone.Bad);
+
+    private void Tell(string text, Tone tone) =>
+        error.WriteLine(Prose.Lay(ErrorScreen, "wbflash: ", tone, Printable(text), Tone.Plain));
 
     private static bool IsObeyed(Rune rune) => Rune.GetUnicodeCategory(rune)
         is UnicodeCategory.Control or UnicodeCategory.Format

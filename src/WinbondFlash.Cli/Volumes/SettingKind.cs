@@ -31,9 +31,9 @@ internal sealed record SettingKind(
             text => ParseWhole<int>(text) is int value ? (batch, name) => batch.Set(name, value) : null),
         new("long", SettingType.Int64, "a whole number of 64 bits, like -5 or 0x1F", (store, name) => store.GetInt64(name),
             text => ParseWhole<long>(text) is long value ? (batch, name) => batch.Set(name, value) : null),
-        new("float", SettingType.Single, "a number like 21.5 or 1e-3", (store, name) => ToJson(store.GetSingle(name)),
+        new("float", SettingType.Single, "a number like 21.5 or 1e-3", (store, name) => Json.Real(store.GetSingle(name)),
             text => ParseReal<float>(text) is float value ? (batch, name) => batch.Set(name, value) : null),
-        new("double", SettingType.Double, "a number like 21.5 or 1e-3", (store, name) => ToJson(store.GetDouble(name)),
+        new("double", SettingType.Double, "a number like 21.5 or 1e-3", (store, name) => Json.Real(store.GetDouble(name)),
             text => ParseReal<double>(text) is double value ? (batch, name) => batch.Set(name, value) : null),
         new("bytes", SettingType.Bytes, $"up to {MostBytes} pairs of hex digits",
             (store, name) => Convert.ToHexString(store.GetBytes(name)!),
@@ -52,13 +52,6 @@ internal sealed record SettingKind(
         string name = Spelling.Choose(typed, [.. All.Select(kind => kind.Name)], "type");
         return All.First(kind => kind.Name == name);
     }
-
-    // JSON has no number for NaN or an infinity.
-    private static JsonValue ToJson<T>(T value)
-        where T : struct, IFloatingPointIeee754<T> =>
-        T.IsFinite(value)
-            ? JsonValue.Create(value)!
-            : JsonValue.Create(value.ToString(null, CultureInfo.InvariantCulture));
 
     private static bool? ParseBoolean(string text) =>
         text.Trim().ToUpperInvariant() switch { "TRUE" or "1" => true, "FALSE" or "0" => false, _ => null };
