@@ -11,6 +11,7 @@ var benchmarks = new Dictionary<string, Func<string[], bool>>
     ["allocations"] = _ => AllocationBenchmark.Run(),
     ["storage"] = _ => StorageBenchmark.Run(),
     ["named"] = _ => NamedBenchmark.Run(),
+    ["ruin"] = _ => RuinBenchmark.Run(),
     ["cuts"] = ManyCuts.Run,
 };
 

@@ -53,16 +53,19 @@ internal static class Flash
     }
 
     /// <summary>Flips a bit in every copy of these bytes that the flash holds.</summary>
-    public static void Damage(SimulatedMemory memory, byte[] bytes)
+    public static void Damage(SimulatedMemory memory, byte[] bytes, byte bits = 1)
     {
         byte[] image = Dump(memory);
         Assert.True(image.AsSpan().IndexOf(bytes) >= 0, "The bytes to damage are not on the flash.");
         for (int at; (at = image.AsSpan().IndexOf(bytes)) >= 0;)
         {
-            image[at] ^= 1;
+            image[at] ^= bits;
             memory.Poke(at, image, at, 1);
         }
     }
+
+    /// <summary>The same with more bits than a repair can mend.</summary>
+    public static void Garble(SimulatedMemory memory, byte[] bytes) => Damage(memory, bytes, bits: 0x0F);
 
     /// <summary>The content of one block of the store beneath, or null.</summary>
     public static byte[] ReadBlock(BlockStore store, int block)

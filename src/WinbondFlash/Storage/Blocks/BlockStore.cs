@@ -312,6 +312,16 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         internal void ThrowOnOtherInstance() => _mount.ThrowOnOtherInstance();
 
+        /// <summary><see cref="Check"/> without the blocks themselves.</summary>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        internal CheckReport CheckIndex()
+        {
+            _mount.BeginFreshRead();
+            CheckReport report = StoreParts.NewChecker(_ring, _index, _reader).CheckIndex(new bool[_ring.State.Count]);
+            _mount.End();
+            return report;
+        }
+
         /// <summary>Looks for another instance's writes now, as the next write would.</summary>
         [MethodImpl(MethodImplOptions.Synchronized)]
         internal void ThrowIfChanged()

@@ -26,6 +26,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private readonly BlockStore _blocks;
         private readonly StoreLayout _layout;
+        private bool _isUnderRepair;
         private byte _serial;
 
         // Just formatted, so the first look for a root need not ask for every block.
@@ -61,6 +62,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public bool HasFailed { get; private set; }
 
+        /// <summary>The geometry is the one that formatting would give this kind of store here.</summary>
+        public bool HasOwnGeometry => BlockSize == _layout.BlockSize && BlockCount == _layout.BlockCount;
+
         public static RootedStore Open(IFlashMemory region, StoreLayout layout)
         {
             try
@@ -92,6 +96,16 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
+        /// <summary>Stands on the block store of a <see cref="BlockRepair"/>, in which no block is damaged.</summary>
+        public static RootedStore ForRepair(BlockStore blocks, StoreLayout layout, bool readOnly) =>
+            new RootedStore(blocks, layout, readOnly) { _isUnderRepair = true };
+
+        public static bool IsRoot(byte[] bytes) =>
+            bytes.Length >= HeaderSize && (BitConverter.ToInt32(bytes, 0) & MagicMask) == Magic;
+
+        /// <summary>Compares serial numbers, which wrap. It is right for roots fewer than 128 changes apart.</summary>
+        public static bool IsLater(byte[] root, byte[] other) => ((other[SerialAt] - root[SerialAt]) & 0xFF) > 0x80;
+
         /// <summary>Reads a block into a buffer of a block's size. The length is 0 unless it is valid.</summary>
         public ReadState Read(int block, byte[] buffer, out int length)
         {
@@ -103,7 +117,8 @@ namespace Iot.Device.WinbondFlash.Storage
             }
             catch (StorageException e) when (e.Error == StorageError.Damaged)
             {
-                state = ReadState.Damaged;
+                // A repair has already read this block, and must not drop an entry because it now fails to.
+                state = _isUnderRepair ? throw StorageErrors.BadReads() : ReadState.Damaged;
                 length = 0;
             }
 
@@ -155,6 +170,37 @@ namespace Iot.Device.WinbondFlash.Storage
             return wear;
         }
 
+        /// <summary>Reports the segments whose own bookkeeping is damaged.</summary>
+        public CheckReport CheckSegments()
+        {
+            HasFailed = true;
+            CheckReport report = _blocks.CheckIndex();
+            HasFailed = false;
+            return report;
+        }
+
+        /// <summary>Throws if another instance has written. For a call that would otherwise not write.</summary>
+        public void ThrowIfChanged()
+        {
+            HasFailed = true;
+            _blocks.ThrowIfChanged();
+            HasFailed = false;
+        }
+
+        /// <summary>Tells whether the root must be read again, as another instance has written or reads fail.</summary>
+        public bool MayHaveChanged()
+        {
+            try
+            {
+                ThrowIfChanged();
+                return false;
+            }
+            catch (FlashException)
+            {
+                return true;
+            }
+        }
+
         /// <summary>Returns what follows the root's header, or null if the store is new and has no root yet.</summary>
         public byte[]? ReadRoot()
         {
@@ -174,8 +220,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 return null;
             }
 
-            Identify(root);
-            _serial = root[SerialAt];
+            byte[] content = AdoptRoot(root);
             bool areEqual = first != null && second != null && second.Length == first.Length
                 && second[VersionAt] == first[VersionAt] && second[SerialAt] == _serial;
             _settlesAtFirstChange = areEqual;
@@ -185,6 +230,14 @@ namespace Iot.Device.WinbondFlash.Storage
                 _unsettled = root;
             }
 
+            return content;
+        }
+
+        /// <summary>Takes a root as the one that the next follows, and returns what is after its header.</summary>
+        public byte[] AdoptRoot(byte[] root)
+        {
+            Identify(root);
+            _serial = root[SerialAt];
             return Bytes.Slice(root, HeaderSize, root.Length - HeaderSize);
         }
 
@@ -237,8 +290,30 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
+        /// <summary>
+        /// Without a root, only an empty store of just our geometry is ours: formatting has got that far.
+        /// </summary>
+        public void RequireNew()
+        {
+            if (!HasOwnGeometry)
+            {
+                throw Foreign("BlockStore");
+            }
+
+            byte[] buffer = new byte[BlockSize];
+            for (int block = 0; block < BlockCount; block++)
+            {
+                ReadState state = Read(block, buffer, out _);
+                if (state != ReadState.Blank)
+                {
+                    throw state == ReadState.Damaged ? DamagedRoot() : Foreign("BlockStore");
+                }
+            }
+        }
+
         public StorageException DamagedRoot() => new StorageException(
-            StorageError.Damaged, "The table of the " + StoreLayout.Describe(Kind) + " is damaged. Format gives it up.");
+            StorageError.Damaged,
+            "The index of the " + StoreLayout.Describe(Kind) + " is damaged. Repair keeps what is left.");
 
         /// <summary>
         /// Looks first, as a mount that may write settles the last write, also in a store of another kind.
@@ -250,11 +325,11 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         private static StorageException Foreign(string what) =>
-            new StorageException(StorageError.Foreign, "The region holds a " + what + ". Format gives it up.");
+            new StorageException(StorageError.Foreign, "The region holds a " + what + ". Format erases it.");
 
         private void Identify(byte[] root)
         {
-            if (root.Length < HeaderSize || (BitConverter.ToInt32(root, 0) & MagicMask) != Magic)
+            if (!IsRoot(root))
             {
                 throw Foreign("BlockStore");
             }
@@ -268,27 +343,6 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 throw new StorageException(
                     StorageError.NewerVersion, "The region has a newer format. Update this library.");
-            }
-        }
-
-        /// <summary>
-        /// Without a root, only an empty store of just our geometry is ours: formatting has got that far.
-        /// </summary>
-        private void RequireNew()
-        {
-            if (BlockSize != _layout.BlockSize || BlockCount != _layout.BlockCount)
-            {
-                throw Foreign("BlockStore");
-            }
-
-            byte[] buffer = new byte[BlockSize];
-            for (int block = 0; block < BlockCount; block++)
-            {
-                ReadState state = Read(block, buffer, out _);
-                if (state != ReadState.Blank)
-                {
-                    throw state == ReadState.Damaged ? DamagedRoot() : Foreign("BlockStore");
-                }
             }
         }
     }

@@ -55,6 +55,18 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
+        /// <summary>Adds the report of a part, with a heading before each of its findings.</summary>
+        internal void AddAll(string heading, CheckReport part)
+        {
+            foreach (string finding in part._findings)
+            {
+                Add(heading + finding);
+            }
+
+            _count += part._count - part._findings.Length;
+            _intact += part._intact;
+        }
+
         internal void AddIndex(int address) => Add("The index of the segment at " + Check.Hex(address) + " is damaged.");
     }
 }

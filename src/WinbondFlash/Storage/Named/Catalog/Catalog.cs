@@ -68,7 +68,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public void Enter()
         {
-            if (_isStale || Store.HasFailed)
+            // A writer finds another instance's changes when it writes. One that only reads has to look for them.
+            if (_isStale || Store.HasFailed || (Store.IsReadOnly && Store.MayHaveChanged()))
             {
                 Load();
             }
@@ -170,6 +171,11 @@ namespace Iot.Device.WinbondFlash.Storage
                 BlockTable next = Plan(change, places);
                 Pool.Admit(next.Used);
                 Switch(change, places, next);
+            }
+            else
+            {
+                // That there is nothing to write may be true only of what this instance last saw.
+                Store.ThrowIfChanged();
             }
         }
 

@@ -5,15 +5,23 @@ namespace Iot.Device.WinbondFlash.Storage
     {
         public static CheckReport Run(Catalog catalog)
         {
-            var report = new CheckReport();
             BlockTable table = catalog.Table;
+            CheckReport report = catalog.Store.CheckSegments();
+            int findingsOfSegments = report.DamageCount;
+            var index = new NameIndex(catalog.Store);
             BlockSet owned = catalog.NewSet();
-            byte[] chunk = new byte[catalog.BlockSize];
-            for (int block = table.Descriptors.Next(0); block != BlockSet.None; block = table.Descriptors.Next(block + 1))
+            BlockSet descriptors = table.Descriptors;
+            for (int block = descriptors.Next(0); block != BlockSet.None; block = descriptors.Next(block + 1))
             {
                 try
                 {
-                    CheckEntry(catalog, Entry.Read(catalog.Store, block), owned);
+                    Entry entry = Entry.Read(catalog.Store, block);
+                    Verify(catalog.Store, table, entry, owned);
+                    if (index.Find(entry.Name, descriptors) is not Entry found || found.Block != block)
+                    {
+                        throw entry.Damage();
+                    }
+
                     report.CountIntact();
                 }
                 catch (StorageException e) when (e.Error == StorageError.Damaged)
@@ -22,32 +30,40 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
             }
 
-            if (report.DamageCount == 0 && owned.Count != table.Used.Count)
+            if (report.DamageCount == findingsOfSegments && owned.Count != table.Used.Count)
             {
-                report.Add(Check.Text("{0} blocks are in use, and the entries own {1}.", table.Used.Count, owned.Count));
+                const string Text = "{0} blocks are in use, and the entries own {1}. Repair frees the others.";
+                report.Add(Check.Text(Text, table.Used.Count, owned.Count));
             }
 
-            for (int block = 0; block < catalog.FirstEntryBlock; block++)
+            if (HasDamagedBlock(catalog.Store, index.End))
             {
-                if (catalog.Store.Read(block, chunk, out _) == ReadState.Damaged)
-                {
-                    report.Add("Block " + block + " of the index is damaged. Nothing is lost, and it mends itself in use.");
-                }
+                report.Add("A part of the index that the store can do without is damaged. Repair makes it anew.");
             }
 
             return report;
         }
 
-        private static void CheckEntry(Catalog catalog, Entry entry, BlockSet owned)
+        /// <summary>Adds the blocks that an entry owns to a set, reads them all, and throws unless it is whole.</summary>
+        public static void Verify(RootedStore store, BlockTable table, Entry entry, BlockSet owned)
         {
-            EntryReader reader = catalog.NewReader(entry);
+            var reader = new EntryReader(store, table, entry);
             reader.AddBlocksTo(owned);
             reader.Verify();
-            Entry? found = catalog.Find(entry.Name);
-            if (found == null || found.Block != entry.Block)
+        }
+
+        private static bool HasDamagedBlock(RootedStore store, int end)
+        {
+            byte[] buffer = new byte[store.BlockSize];
+            for (int block = 0; block < end; block++)
             {
-                throw entry.Damage();
+                if (store.Read(block, buffer, out _) == ReadState.Damaged)
+                {
+                    return true;
+                }
             }
+
+            return false;
         }
     }
 }

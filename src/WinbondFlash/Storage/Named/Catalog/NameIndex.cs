@@ -68,6 +68,24 @@ namespace Iot.Device.WinbondFlash.Storage
             return damaged ?? (Entry.MayStandIn(name) ? Scan(name, descriptors, isMaybeUnlisted: false) : null);
         }
 
+        public int BucketOf(byte[] name) => BucketOf(Hash(name));
+
+        /// <summary>Valid if the name has a hint to this block, blank if not, and damaged if its bucket cannot tell.</summary>
+        public ReadState FindHint(byte[] name, int block)
+        {
+            long hash = Hash(name);
+            byte[]? hints = ReadHints(BucketOf(hash));
+            for (int at = 0; hints != null && at < hints.Length; at += HintSize)
+            {
+                if (BitConverter.ToUInt16(hints, at + BlockAt) == block && BitConverter.ToUInt16(hints, at) == TagOf(hash))
+                {
+                    return ReadState.Valid;
+                }
+            }
+
+            return hints == null ? ReadState.Damaged : ReadState.Blank;
+        }
+
         /// <summary>
         /// Adds the hint for a descriptor, and drops those of the same bucket that lead to none of <paramref name="descriptors"/>.
         /// </summary>

@@ -51,6 +51,23 @@ namespace Iot.Device.WinbondFlash.Storage
             new SettingsStore(RootedStore.Mount(region, LayoutOf(region), readOnly));
 
         /// <summary>
+        /// Makes damaged settings readable and writable again, and keeps all that it can. It mends single flipped bits.
+        /// Each setting is afterwards one whole value that it once had, or is removed. It writes nothing to a healthy
+        /// store. Open the store anew afterwards.
+        /// </summary>
+        /// <remarks>
+        /// After a power cut in it, the store may read as damaged until it is called again. A long value that release
+        /// 1.1.0 wrote has no checksum: if it is in doubt, it gets "?unverified/" before its name.
+        /// </remarks>
+        /// <param name="region">The region that was formatted.</param>
+        /// <returns>The settings that are lost, may be older or are mended, by name where that is still known.</returns>
+        /// <exception cref="StorageException">
+        /// The region is blank, holds something else, which is left as it is, or is worn out.
+        /// </exception>
+        /// <exception cref="FlashException">The memory does not read reliably. Call it again.</exception>
+        public static CheckReport Repair(IFlashMemory region) => CatalogRepair.Run(region, LayoutOf(region));
+
+        /// <summary>
         /// Sets text of up to <see cref="MaxValueLength"/> bytes. As for every type, an equal value writes nothing.
         /// </summary>
         public void Set(string name, string value) => Store(name, SettingType.String, Setting.Encode(value));

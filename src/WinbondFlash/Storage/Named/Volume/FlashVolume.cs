@@ -137,6 +137,23 @@ namespace Iot.Device.WinbondFlash.Storage
         public static FlashVolume Mount(IFlashMemory memory, bool readOnly = false) =>
             new FlashVolume(memory, new VolumeOpener(memory, readOnly).TryMount() ?? throw VolumeErrors.Blank(), readOnly);
 
+        /// <summary>Reads the table, and all settings, files and logs, and writes nothing. Raw partitions are left out.</summary>
+        /// <param name="memory">The memory that was formatted.</param>
+        /// <returns>What is damaged. Each finding begins with "Table" or with its partition's name.</returns>
+        /// <exception cref="StorageException">The memory holds no volume that this version can read.</exception>
+        public static CheckReport Check(IFlashMemory memory) => VolumeRepair.Run(memory, readOnly: true);
+
+        /// <summary>
+        /// Repairs the table, and then all settings, files and logs as their own Repair does. It writes nothing to
+        /// what is healthy. After a power cut, call it again. Open the volume anew afterwards.
+        /// </summary>
+        /// <param name="memory">The memory that was formatted.</param>
+        /// <returns>
+        /// What is lost, may be older or is mended, and any partition that could not be repaired.
+        /// </returns>
+        /// <exception cref="StorageException">The memory holds no volume that this version can read.</exception>
+        public static CheckReport Repair(IFlashMemory memory) => VolumeRepair.Run(memory, readOnly: false);
+
         /// <summary>
         /// Tells whether a memory begins with a volume. It reads no more than the table, and writes nothing. A loose
         /// wire gives false too, so leave the decision to format to <see cref="OpenOrFormat"/>.
@@ -146,7 +163,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </exception>
         public static bool Exists(IFlashMemory memory)
         {
-            Check.NotNull(memory, nameof(memory));
+            WinbondFlash.Check.NotNull(memory, nameof(memory));
             if (memory.Capacity < TableSize)
             {
                 return false;
@@ -278,7 +295,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             if (kind != PartitionKind.Raw)
             {
-                Check.Between(size, StoreLayout.LeastRegionSize, StoreLayout.MostRegionSize, nameof(size));
+                WinbondFlash.Check.Between(size, StoreLayout.LeastRegionSize, StoreLayout.MostRegionSize, nameof(size));
             }
 
             if (size <= 0 || size % PartitionTable.Sector != 0 || size % _memory.SectorSize != 0)
