@@ -19,6 +19,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>The read instruction. In QPI only <see cref="ReadMode.Fast"/> differs from the default.</summary>
+        /// <exception cref="NotSupportedException">The part, the lanes or the clock do not allow this mode.</exception>
         public ReadMode ReadMode
         {
             get => _chip.Reader.Choice.Mode;
@@ -58,6 +59,12 @@ namespace Iot.Device.WinbondFlash
         /// 2 up to 33 MHz, 4 up to 80 MHz, and 6 or 8 beyond (which needs 3.0 V). 0 takes the fewest that the clock
         /// allows.
         /// </param>
+        /// <exception cref="NotSupportedException">
+        /// The part has no QPI, or the bus has fewer than four lanes.
+        /// </exception>
+        /// <exception cref="ArgumentOutOfRangeException">
+        /// The dummy clocks are too few for the clock, or none of those.
+        /// </exception>
         public void EnterQpi(int dummyClocks = 0)
         {
             _chip.Require(FlashFeatures.Qpi, "QPI");
@@ -106,6 +113,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Reads the register that supplies the top address byte in 3-byte mode.</summary>
+        /// <returns>Which 16 MiB of the die 3-byte addresses reach: 0 for the first.</returns>
         public int ReadExtendedAddress(int die = 0)
         {
             RequireExtendedAddress();
@@ -118,6 +126,8 @@ namespace Iot.Device.WinbondFlash
         /// <summary>
         /// Keeps the extended address register at this value between calls. Every address stays in reach.
         /// </summary>
+        /// <param name="value">Which 16 MiB of the die 3-byte addresses reach: 0 for the first.</param>
+        /// <param name="die">The die, from 0.</param>
         public void WriteExtendedAddress(int value, int die = 0)
         {
             RequireExtendedAddress();
@@ -130,6 +140,14 @@ namespace Iot.Device.WinbondFlash
         /// Reads from <paramref name="address"/> to the end of its aligned section of 8, 16, 32 or 64 bytes, and on from
         /// the section's start, as a cache fill does.
         /// </summary>
+        /// <param name="address">The first byte to read.</param>
+        /// <param name="wrapLength">The size of the section in bytes: 8, 16, 32 or 64.</param>
+        /// <param name="buffer">Takes the bytes.</param>
+        /// <param name="offset">The index in <paramref name="buffer"/> of the first byte.</param>
+        /// <param name="count">The number of bytes.</param>
+        /// <exception cref="NotSupportedException">
+        /// The part or the bus lacks <see cref="FlashFeatures.BurstWrap"/>.
+        /// </exception>
         public void ReadWrapped(int address, int wrapLength, byte[] buffer, int offset, int count)
         {
             _chip.Require(FlashFeatures.BurstWrap, "burst wrap");

@@ -23,6 +23,9 @@ namespace Iot.Device.WinbondFlash
         /// <summary>
         /// Every range that <see cref="Protect"/> can set within one die, die by die and shortest first.
         /// </summary>
+        /// <exception cref="NotSupportedException">
+        /// The part lacks <see cref="FlashFeatures.RangeProtection"/>.
+        /// </exception>
         public FlashRange[] ListRanges()
         {
             RequireRanges();
@@ -38,6 +41,10 @@ namespace Iot.Device.WinbondFlash
         /// <summary>
         /// What is protected now, by either scheme, in address order. An undefined setting counts as all.
         /// </summary>
+        /// <returns>An empty array if nothing is protected.</returns>
+        /// <exception cref="NotSupportedException">
+        /// The part lacks <see cref="FlashFeatures.RangeProtection"/>.
+        /// </exception>
         public FlashRange[] ReadRanges()
         {
             RequireRanges();
@@ -57,6 +64,11 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Protects exactly this range, in place of what the dies that it touches protected before.</summary>
+        /// <param name="address">The first byte of one of <see cref="ListRanges"/>, or of one for each die.</param>
+        /// <param name="length">
+        /// The number of bytes, at least 1. <see cref="Clear(Persistence, int)"/> protects nothing.
+        /// </param>
+        /// <param name="persistence">Whether the setting outlasts power-off.</param>
         /// <exception cref="ArgumentException">
         /// The chip cannot express it. The message names the nearest ranges.
         /// </exception>
@@ -100,6 +112,7 @@ namespace Iot.Device.WinbondFlash
         /// and keeps their QE bit. An SST26's locks, and block locks while WPS is set, return at power-up.
         /// </summary>
         /// <exception cref="FlashProtectedException">The status registers are locked.</exception>
+        /// <exception cref="NotSupportedException">The driver knows no way to do that on this chip.</exception>
         public void Clear(Persistence persistence = Persistence.NonVolatile, int die = AllDies)
         {
             _chip.Require(FlashFeatures.ClearProtection, "way to lift protection");
@@ -122,17 +135,22 @@ namespace Iot.Device.WinbondFlash
         /// Locks whole blocks, or sectors within a die's first and last block, until they are unlocked.
         /// </summary>
         /// <exception cref="InvalidOperationException">WPS is not set, so the locks would have no effect.</exception>
+        /// <exception cref="ArgumentException">The range does not begin and end at the edge of a lock.</exception>
         public void LockBlocks(int address, int length) => SetLocks(address, length, locked: true);
 
         /// <summary>
         /// Unlocks whole blocks, or sectors within a die's first and last block, until power-off or reset.
         /// </summary>
         /// <exception cref="InvalidOperationException">WPS is not set, so the locks would have no effect.</exception>
+        /// <exception cref="ArgumentException">The range does not begin and end at the edge of a lock.</exception>
         public void UnlockBlocks(int address, int length) => SetLocks(address, length, locked: false);
 
         /// <summary>
         /// Drives /WP. While it is low and SRP0 is set, the status registers are locked. QE=1 turns it off.
         /// </summary>
+        /// <exception cref="NotSupportedException">
+        /// <see cref="SpiFlashOptions.WriteProtectPin"/> was not set.
+        /// </exception>
         public void SetWriteProtectPin(bool low)
         {
             _session.Run(() => _session.Pins.SetWriteProtect(low));
@@ -150,6 +168,7 @@ namespace Iot.Device.WinbondFlash
         /// <summary>
         /// Sets SRP0 and SRP1, after which a chip with the one-time option never changes its protection.
         /// </summary>
+        /// <exception cref="NotSupportedException">The part has no SRP0.</exception>
         public void LockDownPermanently(int die = 0)
         {
             if (!Bits.HasSrp1(_chip.Part))

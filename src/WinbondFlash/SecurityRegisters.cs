@@ -18,7 +18,13 @@ namespace Iot.Device.WinbondFlash
             _chip = session.Chip;
         }
 
-        /// <summary>Reads from byte <paramref name="position"/> of a register.</summary>
+        /// <summary>Reads bytes of a register.</summary>
+        /// <param name="register">1, 2 or 3.</param>
+        /// <param name="position">The first byte within the register, from 0 to 255.</param>
+        /// <param name="buffer">Takes the bytes.</param>
+        /// <param name="offset">The index in <paramref name="buffer"/> of the first byte.</param>
+        /// <param name="count">The number of bytes, which must end within the register.</param>
+        /// <param name="die">The die, from 0. Each has its own registers.</param>
         public void Read(int register, int position, byte[] buffer, int offset, int count, int die = 0)
         {
             int address = AddressOf(register, position, count);
@@ -31,9 +37,13 @@ namespace Iot.Device.WinbondFlash
             });
         }
 
-        /// <summary>
-        /// Programs from byte <paramref name="position"/> of a register, and verifies. Bits can only fall.
-        /// </summary>
+        /// <summary>Programs bytes of a register, and verifies. Bits can only go from 1 to 0.</summary>
+        /// <param name="register">1, 2 or 3.</param>
+        /// <param name="position">The first byte within the register, from 0 to 255.</param>
+        /// <param name="data">Holds the bytes.</param>
+        /// <param name="offset">The index in <paramref name="data"/> of the first byte.</param>
+        /// <param name="count">The number of bytes, which must end within the register.</param>
+        /// <param name="die">The die, from 0. Each has its own registers.</param>
         /// <exception cref="FlashProtectedException">The register is locked.</exception>
         /// <exception cref="FlashVerifyException">It does not read as the data afterwards: erase it first.</exception>
         public void Program(int register, int position, byte[] data, int offset, int count, int die = 0)

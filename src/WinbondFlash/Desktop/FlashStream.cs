@@ -23,6 +23,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Any range of the chip, with position 0 at <paramref name="start"/>.</summary>
+        /// <exception cref="ArgumentOutOfRangeException">The range is not within the chip.</exception>
         public FlashStream(SpiFlash flash, int start, int length)
         {
             ArgumentNullException.ThrowIfNull(flash);

@@ -52,7 +52,7 @@ namespace Iot.Device.WinbondFlash
             CancellationToken cancellationToken = default) =>
             Run(flash, callback => flash.Verify(address, data.Span, callback), progress, cancellationToken);
 
-        /// <summary>Sets whole sectors to FFh.</summary>
+        /// <summary>Sets whole sectors to FFh. The address and the length are multiples of 4,096.</summary>
         public static Task EraseAsync(
             this SpiFlash flash,
             int address,

@@ -8,6 +8,9 @@ namespace Iot.Device.WinbondFlash
         /// <summary>
         /// Compares as <see cref="SpiFlash.Write"/> would, changes nothing, and tells what it would do.
         /// </summary>
+        /// <returns>
+        /// The erases and programs, and an estimate of their time. It holds only until the range changes.
+        /// </returns>
         /// <exception cref="FlashProtectedException">The write would be refused.</exception>
         public static WritePlan PlanWrite(
             this SpiFlash flash, int address, byte[] data, int offset, int count, FlashProgressCallback? progress = null) =>

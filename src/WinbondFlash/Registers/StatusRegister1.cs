@@ -32,6 +32,7 @@ namespace Iot.Device.WinbondFlash
         public bool HardwareProtection => Register.IsSet(Bits.SRP0);
 
         /// <summary>A copy with <see cref="BlockProtect"/> changed.</summary>
+        /// <param name="value">0 to 7, or to 15 on parts above 16 MiB.</param>
         public StatusRegister1 WithBlockProtect(int value)
         {
             int field = Bits.BP(Register.Part);
