@@ -45,6 +45,19 @@ internal static class Flash
         memory.Poke(address, [(byte)(cell[0] ^ bits)]);
     }
 
+    /// <summary>Erases a sector, or else programs it with random bytes.</summary>
+    public static void Ruin(this SimulatedMemory memory, int sector, bool erase)
+    {
+        if (erase)
+        {
+            memory.Erase(sector, 4 * KiB);
+        }
+        else
+        {
+            memory.Program(sector, Bytes(sector, 4 * KiB), 0, 4 * KiB);
+        }
+    }
+
     /// <summary>The one place where some bytes are.</summary>
     public static int Find(this SimulatedMemory memory, byte[] bytes)
     {

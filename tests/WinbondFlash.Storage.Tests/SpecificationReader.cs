@@ -136,7 +136,8 @@ internal sealed class SpecificationReader
             {
                 var run = table.Last(entry => entry.Opened && entry.Index <= index);
                 address = run.Index == index ? start + run.Offset : address;
-                if (Record(address) is not byte[] record || (count == int.MaxValue && Number(address, 2) + Number(address + 2, 2) != 0xFFFF))
+                int salt = _image[_inUse[n].Header + 4] < 3 ? 0 : (int)((First(_inUse[n]) + index + 1) * 0x9E3779B1);
+                if (Record(address, salt) is not byte[] record || (count == int.MaxValue && Number(address, 2) + Number(address + 2, 2) != 0xFFFF))
                 {
                     Assert.Equal(int.MaxValue, count);
                     break;
@@ -155,8 +156,8 @@ internal sealed class SpecificationReader
         int RecordCrc(int at, int length) =>
             (int)Crc32.HashToUInt32([(byte)length, (byte)(length >> 8), (byte)~length, (byte)(~length >> 8), .. BitConverter.GetBytes(Crc(at + 8, length) ^ at)]);
 
-        byte[] Record(int at) => new[] { Number(at, 2), Number(at + 2, 2) ^ 0xFFFF }
-            .Where(length => length <= 4096 && at + 8 + length <= _image.Length && RecordCrc(at, length) == Number(at + 4, 4))
+        byte[] Record(int at, int salt) => new[] { Number(at, 2), Number(at + 2, 2) ^ 0xFFFF }
+            .Where(length => length <= 4096 && at + 8 + length <= _image.Length && (RecordCrc(at, length) ^ salt) == Number(at + 4, 4))
             .Select(length => _image[(at + 8)..(at + 8 + length)]).FirstOrDefault();
     }
 

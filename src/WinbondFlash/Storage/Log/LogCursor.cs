@@ -12,6 +12,9 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly LogPlace _place;
         private readonly RecordHeader _header = new RecordHeader();
 
+        // After a failure: the number of the next intact record, if a search has found one.
+        private long _nextIntact;
+
         internal LogCursor(object logLock, MountState mount, LogHead head, LogPlace place, long sequence)
         {
             _logLock = logLock;
@@ -26,7 +29,7 @@ namespace Iot.Device.WinbondFlash.Storage
             Intact,
             Damaged,
 
-            /// <summary>The record's length cannot be told, which hides the rest of its run.</summary>
+            /// <summary>The record's place or length cannot be told.</summary>
             Lost,
             TooLong,
             AtEnd,
@@ -41,15 +44,27 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>How many records this cursor has stepped over because the log had dropped them first.</summary>
         public long Dropped { get; private set; }
 
-        /// <summary>
-        /// Reads the next record, or returns false at the end of the log. The buffer needs room for that record.
-        /// </summary>
+        /// <summary>Reads the next record.</summary>
+        /// <param name="buffer">
+        /// Takes the record. <see cref="RecordLog.MaxRecordLength"/> bytes of room are enough for any.
+        /// </param>
+        /// <param name="offset">Where in the buffer the record goes.</param>
+        /// <param name="count">The record's length, or 0 at the end of the log.</param>
+        /// <returns>False at the end of the log. A later call reads what has been appended since.</returns>
+        /// <exception cref="System.ArgumentException">The record does not fit. The cursor has not moved.</exception>
         /// <exception cref="StorageException">
         /// The record is damaged. The cursor has moved past the damage, so reading can go on.
         /// </exception>
         public bool TryRead(byte[] buffer, int offset, out int count)
         {
             Check.Buffer(buffer, offset, 0);
+            ReadState state = Read(buffer, offset, out count, out string? damage);
+            return damage == null ? state == ReadState.Valid : throw new StorageException(StorageError.Damaged, damage);
+        }
+
+        /// <summary>Finds the next record valid, or damaged with a sentence for that, or blank at the end.</summary>
+        internal ReadState Read(byte[] buffer, int offset, out int count, out string? damage)
+        {
             lock (_logLock)
             {
                 _mount.BeginRead();
@@ -60,8 +75,23 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
 
                 _mount.End();
-                count = outcome == Outcome.Intact ? _header.Length : 0;
-                return outcome != Outcome.AtEnd && MoveOn(outcome);
+                count = 0;
+                damage = null;
+                switch (outcome)
+                {
+                    case Outcome.Intact:
+                        count = _header.Length;
+                        Sequence++;
+                        _place.Step(count);
+                        return ReadState.Valid;
+                    case Outcome.AtEnd:
+                        return ReadState.Blank;
+                    case Outcome.TooLong:
+                        throw StorageErrors.ShortBuffer(_header.Length);
+                    default:
+                        damage = StepOverDamage(outcome);
+                        return ReadState.Damaged;
+                }
             }
         }
 
@@ -79,7 +109,19 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             _place.Seek(Sequence);
-            if (_place.ReadHeader(_header) != ReadState.Valid)
+            Outcome outcome = ReadAtPlace(buffer, offset);
+            if (outcome != Outcome.Damaged && outcome != Outcome.Lost)
+            {
+                return outcome;
+            }
+
+            _nextIntact = _place.Search(Sequence);
+            return _nextIntact == Sequence ? ReadAtPlace(buffer, offset) : outcome;
+        }
+
+        private Outcome ReadAtPlace(byte[] buffer, int offset)
+        {
+            if (_place.ReadHeader(Sequence, _header) != ReadState.Valid)
             {
                 return Outcome.Lost;
             }
@@ -89,33 +131,28 @@ namespace Iot.Device.WinbondFlash.Storage
                 return Outcome.TooLong;
             }
 
-            return _place.ReadData(_header, buffer, offset) == ReadState.Valid ? Outcome.Intact : Outcome.Damaged;
+            return _place.ReadData(Sequence, _header, buffer, offset) == ReadState.Valid ? Outcome.Intact : Outcome.Damaged;
         }
 
-        /// <summary>Steps over the record, and throws unless it was read.</summary>
-        private bool MoveOn(Outcome outcome)
+        private string StepOverDamage(Outcome outcome)
         {
-            if (outcome == Outcome.TooLong)
-            {
-                throw StorageErrors.ShortBuffer(_header.Length);
-            }
-
             long sequence = Sequence;
-            if (outcome == Outcome.Lost)
+            if (_nextIntact > sequence)
             {
-                Sequence = _place.RunEnd < _head.Next ? _place.RunEnd : _head.Next;
-                _place.Forget();
+                Sequence = _nextIntact;
             }
-            else
+            else if (outcome == Outcome.Damaged)
             {
                 Sequence++;
                 _place.Step(_header.Length);
             }
+            else
+            {
+                Sequence = _place.RunEnd < _head.Next ? _place.RunEnd : _head.Next;
+                _place.Forget();
+            }
 
-            return outcome == Outcome.Intact
-                ? true
-                : throw new StorageException(
-                    StorageError.Damaged, "Record " + sequence + " is damaged. Reading goes on with " + Sequence);
+            return "Record " + sequence + " is damaged. Reading goes on with " + Sequence;
         }
     }
 }

@@ -194,7 +194,9 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             int reach = _lastSize == 0 ? LogTailFinder.FirstReach(_ring.Current) : _lastSize;
-            return _health.HeadTook(TrySetRunFlag() ? _records.Write(_address, data, offset, count, reach) : WriteFault.Worn());
+            int salt = _ring.Current.HasSaltedRecords ? LogRecords.SaltOf(Next) : 0;
+            return _health.HeadTook(
+                TrySetRunFlag() ? _records.Write(_address, salt, data, offset, count, reach) : WriteFault.Worn());
         }
 
         private bool TrySetRunFlag()

@@ -8,15 +8,24 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly LogRecords _records;
         private readonly RunTable _table;
         private readonly LogTailFinder _finder;
+        private readonly LogSegments _segments;
         private readonly LogHead _head;
 
-        public LogMounter(RingState ring, Roll roll, LogRecords records, RunTable table, LogTailFinder finder, LogHead head)
+        public LogMounter(
+            RingState ring,
+            Roll roll,
+            LogRecords records,
+            RunTable table,
+            LogTailFinder finder,
+            LogSegments segments,
+            LogHead head)
         {
             _ring = ring;
             _roll = roll;
             _records = records;
             _table = table;
             _finder = finder;
+            _segments = segments;
             _head = head;
         }
 
@@ -64,6 +73,11 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private LogTail FindTail()
         {
+            if (_ring.IsHeadLost)
+            {
+                _segments.KeepLostHead();
+            }
+
             _records.Cache(0, null);
             LogTail tail = _finder.Find();
             _head.BeginAt(tail);
@@ -86,7 +100,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             if (tail.LastRecord != null)
             {
-                _records.Reprogram(tail.LastAddress, tail.LastRecord);
+                _records.Reprogram(tail.LastAddress, tail.LastCrc, tail.LastRecord);
             }
         }
     }

@@ -10,11 +10,11 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private readonly Region _region;
         private readonly RingState _ring;
-        private readonly HeaderReader _headers;
-        private readonly SegmentTable _segments;
+        private readonly LogSegments _segments;
         private readonly SegmentFronts _fronts;
         private readonly LogRecords _records;
         private readonly RunTable _table;
+        private readonly RecordSearch _search;
         private readonly LogHead _head;
 
         // The rest is valid while the log's epoch is this one.
@@ -26,23 +26,29 @@ namespace Iot.Device.WinbondFlash.Storage
         private int _nextEntry;
         private int _address;
 
+        // The addresses between which the rest of the run lies. Where the table cannot say at which records the gaps
+        // are, each record is searched for.
+        private int _searchFrom;
+        private int _searchBefore;
+        private bool _searchesEach;
+
         public LogPlace(
             Region region,
             RingState ring,
-            HeaderReader headers,
-            SegmentTable segments,
+            LogSegments segments,
             SegmentFronts fronts,
             LogRecords records,
             RunTable table,
+            RecordSearch search,
             LogHead head)
         {
             _region = region;
             _ring = ring;
-            _headers = headers;
             _segments = segments;
             _fronts = fronts;
             _records = records;
             _table = table;
+            _search = search;
             _head = head;
         }
 
@@ -74,6 +80,13 @@ namespace Iot.Device.WinbondFlash.Storage
             RunEnd = _segmentEnd;
             if (_segment != None)
             {
+                _searchFrom = _region.StartOf(_segment) + SegmentFront.Size;
+                _searchBefore = _region.EndOf(_segment);
+                _searchesEach = !_segments.HasHeader(_segment);
+            }
+
+            if (_segment != None && !_searchesEach)
+            {
                 _nextEntry = staysInSegment ? _nextEntry : SkipEarlierRuns(sequence);
                 Walk(FindRun(sequence), sequence);
             }
@@ -82,13 +95,41 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Reads the record's header. Any but a valid one means that the way to the record is lost.</summary>
-        public ReadState ReadHeader(RecordHeader header) =>
-            _address == None ? ReadState.Damaged : _records.ReadHeader(_address, Limit, header, _recordWindow);
+        public ReadState ReadHeader(long sequence, RecordHeader header) => _address == None
+            ? ReadState.Damaged
+            : _records.ReadHeader(_address, Limit, sequence, header, _recordWindow);
 
-        public ReadState ReadData(RecordHeader header, byte[] buffer, int offset) =>
-            _records.ReadData(_address, header, _recordWindow, buffer, offset);
+        public ReadState ReadData(long sequence, RecordHeader header, byte[] buffer, int offset) =>
+            _records.ReadData(_address, sequence, header, _recordWindow, buffer, offset);
 
-        public void Step(int length) => _address += RecordHeader.Size + length;
+        public void Step(int length)
+        {
+            _address += RecordHeader.Size + length;
+            if (_searchesEach)
+            {
+                _searchFrom = _address;
+                _address = None;
+            }
+        }
+
+        /// <summary>
+        /// Goes to the run's first intact record from this one on, and returns its number. Without one it stays, and
+        /// returns <see cref="FoundRecord.Unnumbered"/>.
+        /// </summary>
+        public long Search(long sequence)
+        {
+            long end = RunEnd < _head.Next ? RunEnd : _head.Next;
+            FoundRecord? found = _segment == None ? null : _search.Find(_searchFrom, _searchBefore, Limit, sequence, end);
+            if (found == null || found.Sequence == FoundRecord.Unnumbered)
+            {
+                return FoundRecord.Unnumbered;
+            }
+
+            _address = found.Address;
+            _searchFrom = found.Address;
+            _searchesEach |= found.Sequence == sequence;
+            return found.Sequence;
+        }
 
         /// <summary>Makes the next <see cref="Seek"/> search anew.</summary>
         public void Forget() => _epoch = None;
@@ -106,22 +147,16 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private void FindAmongAll(long sequence)
         {
-            SegmentTable table = _segments;
-            _headers.ReadThoseInUse();
+            _segments.Load();
             _segment = None;
             for (int segment = 0; segment < _ring.Count; segment++)
             {
-                if (table.SequenceOf(segment) == 0 || !_ring.Current.IsInUse(segment))
-                {
-                    continue;
-                }
-
-                long first = table.FirstRecordOf(segment);
+                long first = _segments.FirstRecordOf(segment);
                 if (first > sequence)
                 {
                     _segmentEnd = first < _segmentEnd ? first : _segmentEnd;
                 }
-                else if (_segment == None || table.SequenceOf(segment) > table.SequenceOf(_segment))
+                else if (first != LogSegments.Empty && (_segment == None || _segments.IsOlder(_segment, segment)))
                 {
                     _segment = segment;
                 }
@@ -180,7 +215,6 @@ namespace Iot.Device.WinbondFlash.Storage
         private long FindRun(long sequence)
         {
             long runFirst = FirstRecord();
-            _address = _region.StartOf(_segment) + SegmentFront.Size;
             var entry = new RunEntry();
             for (ReadState state; (state = ReadNextEntry(entry)) != ReadState.Blank; _nextEntry++)
             {
@@ -189,21 +223,24 @@ namespace Iot.Device.WinbondFlash.Storage
                 if (beginsRun && first > sequence)
                 {
                     RunEnd = first < RunEnd ? first : RunEnd;
+                    _searchBefore = _region.StartOf(_segment) + entry.Offset;
                     break;
                 }
 
                 if (beginsRun)
                 {
                     runFirst = first;
-                    _address = _region.StartOf(_segment) + entry.Offset;
+                    _searchFrom = _region.StartOf(_segment) + entry.Offset;
+                    _searchesEach = false;
                 }
                 else if (state == ReadState.Damaged && entry.WasComplete)
                 {
                     // Nothing tells where the run before it ends, and a rejected record may lie there.
-                    _address = None;
+                    _searchesEach = true;
                 }
             }
 
+            _address = _searchesEach ? None : _searchFrom;
             return runFirst;
         }
 
@@ -215,7 +252,7 @@ namespace Iot.Device.WinbondFlash.Storage
             var header = new RecordHeader();
             for (; from < to && _address != None; from++)
             {
-                bool isValid = ReadHeader(header) == ReadState.Valid;
+                bool isValid = ReadHeader(from, header) == ReadState.Valid;
                 _address = isValid ? _address + RecordHeader.Size + header.Length : None;
             }
         }

@@ -33,6 +33,12 @@ namespace Iot.Device.WinbondFlash.Storage
             _checksum = checksum;
         }
 
+        /// <summary>
+        /// What binds a record's CRC to its number, so that <see cref="RecordSearch"/> can tell that number. Before
+        /// format version 3 it was 0.
+        /// </summary>
+        public static int SaltOf(long sequence) => (int)(sequence + 1) * Fields.Spreader;
+
         /// <summary>Serves a record from this data from now on. Null ends that.</summary>
         public void Cache(int address, byte[]? data)
         {
@@ -45,7 +51,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// also where no header fits. Where the two lengths truly disagree, the CRC chooses.
         /// </summary>
         /// <remarks>The header still has the previous record's length, which says whether reading ahead pays.</remarks>
-        public ReadState ReadHeader(int address, int limit, RecordHeader header, ReadWindow window)
+        public ReadState ReadHeader(int address, int limit, long sequence, RecordHeader header, ReadWindow window)
         {
             if (address == _cachedAt)
             {
@@ -59,13 +65,19 @@ namespace Iot.Device.WinbondFlash.Storage
                 return ReadState.Blank;
             }
 
-            Fetch(address, limit, header, window);
+            if (!window.TryCopy(address, header.Bytes, 0, HeaderSize))
+            {
+                int ahead = header.Length < WindowSize / 4 ? Numbers.Min(limit - address, WindowSize) : HeaderSize;
+                _reader.ReadTwice(window, address, ahead);
+                window.TryCopy(address, header.Bytes, 0, HeaderSize);
+            }
+
             if (!header.LengthsAgree)
             {
                 _reader.Confirm(address, header.Bytes, 0, HeaderSize);
                 if (!header.LengthsAgree)
                 {
-                    return header.IsBlank ? ReadState.Blank : ChooseLength(address, room, header);
+                    return header.IsBlank ? ReadState.Blank : ChooseLength(address, room, sequence, header);
                 }
             }
 
@@ -75,7 +87,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Reads the data behind a valid header, which is then valid or damaged.</summary>
-        public ReadState ReadData(int address, RecordHeader header, ReadWindow window, byte[] buffer, int offset)
+        public ReadState ReadData(
+            int address, long sequence, RecordHeader header, ReadWindow window, byte[] buffer, int offset)
         {
             int length = header.Length;
             if (address == _cachedAt)
@@ -89,14 +102,23 @@ namespace Iot.Device.WinbondFlash.Storage
                 _reader.ReadOnce(address + HeaderSize, buffer, offset, length);
             }
 
-            if (IsIntact(address, header, buffer, offset, length))
+            if (Fits(ComputeCrc(address, buffer, offset, length) ^ header.Crc, sequence))
             {
                 return ReadState.Valid;
             }
 
             _reader.Confirm(address, header.Bytes, 0, HeaderSize);
             _reader.Confirm(address + HeaderSize, buffer, offset, length);
-            return IsIntact(address, header, buffer, offset, length) ? ReadState.Valid : ReadState.Damaged;
+            int salt = ComputeCrc(address, buffer, offset, length) ^ header.Crc;
+            return Fits(salt, sequence) ? ReadState.Valid : ReadState.Damaged;
+        }
+
+        /// <summary>Reads a record of this length, and returns the salt with which it would have this CRC.</summary>
+        public int ReadSalt(int address, int length, int crc)
+        {
+            byte[] data = new byte[length];
+            _reader.ReadConfirmed(address + HeaderSize, data, 0, length);
+            return ComputeCrc(address, data, 0, length) ^ crc;
         }
 
         /// <summary>
@@ -104,19 +126,21 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <paramref name="reach"/> bytes. So of a longer record the header goes first, and then tells the mount the
         /// rest.
         /// </summary>
-        public WriteFault? Write(int address, byte[] data, int offset, int count, int reach)
+        public WriteFault? Write(int address, int salt, byte[] data, int offset, int count, int reach)
         {
             int withHeader = HeaderSize + count <= Numbers.Min(reach, PageSize) ? count : 0;
-            Compose(address, data, offset, count, withHeader);
+            Fields.Put32(_page, CrcAt, ComputeCrc(address, data, offset, count) ^ salt);
+            Array.Copy(data, offset, _page, HeaderSize, withHeader);
             WriteFault? fault = _writer.Program(address, _page, 0, HeaderSize + withHeader);
             return fault == null && withHeader < count ? _writer.Program(address + HeaderSize, data, offset, count) : fault;
         }
 
         /// <summary>Programs an intact record over itself, which makes every unstable bit a stable 0.</summary>
-        public void Reprogram(int address, byte[] data)
+        public void Reprogram(int address, int crc, byte[] data)
         {
             int withHeader = Numbers.Min(data.Length, PageSize - HeaderSize);
-            Compose(address, data, 0, data.Length, withHeader);
+            PutHeader(data.Length, crc);
+            Array.Copy(data, 0, _page, HeaderSize, withHeader);
             _writer.ProgramUnverified(address, _page, 0, HeaderSize + withHeader);
             if (withHeader < data.Length)
             {
@@ -126,73 +150,37 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public void SpoilCrc(int address) => _writer.SpoilCrc(address + CrcAt);
 
-        /// <summary>Searches byte by byte for an intact record, where damage has hidden the way to it.</summary>
-        public bool HasIntactRecord(int address, int end, int limit)
+        private static bool Fits(int salt, long sequence) => salt == SaltOf(sequence) || salt == 0;
+
+        private ReadState ChooseLength(int address, int room, long sequence, RecordHeader header)
         {
-            var header = new RecordHeader();
-            var window = new ReadWindow();
-            for (; address < end && address + HeaderSize <= limit; address++)
+            foreach (int length in new[] { header.FirstLength, header.SecondLength })
             {
-                Fetch(address, limit, header, window);
-                int length = header.FirstLength;
-                if (header.LengthsAgree && HasLength(address, header, length, limit - address - HeaderSize))
+                header.Length = length;
+                if (length <= room && Fits(ReadSalt(address, length, header.Crc), sequence))
                 {
-                    return true;
+                    return ReadState.Valid;
                 }
             }
 
-            return false;
-        }
-
-        private void Fetch(int address, int limit, RecordHeader header, ReadWindow window)
-        {
-            if (!window.TryCopy(address, header.Bytes, 0, HeaderSize))
-            {
-                int ahead = header.Length < WindowSize / 4 ? Numbers.Min(limit - address, WindowSize) : HeaderSize;
-                _reader.ReadTwice(window, address, ahead);
-                window.TryCopy(address, header.Bytes, 0, HeaderSize);
-            }
-        }
-
-        private ReadState ChooseLength(int address, int room, RecordHeader header)
-        {
-            bool isFirst = HasLength(address, header, header.FirstLength, room);
-            header.Length = isFirst ? header.FirstLength : header.SecondLength;
-            return isFirst || HasLength(address, header, header.SecondLength, room) ? ReadState.Valid : ReadState.Damaged;
-        }
-
-        private bool HasLength(int address, RecordHeader header, int length, int room)
-        {
-            if (length > Numbers.Min(room, MostLength))
-            {
-                return false;
-            }
-
-            byte[] data = new byte[length];
-            _reader.ReadConfirmed(address + HeaderSize, data, 0, length);
-            return IsIntact(address, header, data, 0, length);
-        }
-
-        private bool IsIntact(int address, RecordHeader header, byte[] data, int offset, int count) =>
-            ComputeCrc(address, data, offset, count) == BitConverter.ToUInt32(header.Bytes, CrcAt);
-
-        /// <summary>Puts a record's header in the page, and so many bytes of its data.</summary>
-        private void Compose(int address, byte[] data, int offset, int count, int withHeader)
-        {
-            Fields.Put32(_page, CrcAt, ComputeCrc(address, data, offset, count));
-            Array.Copy(data, offset, _page, HeaderSize, withHeader);
+            return ReadState.Damaged;
         }
 
         /// <summary>
         /// Computes a record's CRC, and leaves its two lengths at the start of the page. The data's own CRC would not
         /// do: that of a few blank bytes is nearly blank itself, so a torn record could pass.
         /// </summary>
-        private uint ComputeCrc(int address, byte[] data, int offset, int count)
+        private int ComputeCrc(int address, byte[] data, int offset, int count)
         {
-            Fields.Put16(_page, 0, count);
-            Fields.Put16(_page, RecordHeader.InverseAt, ~count);
-            Fields.Put32(_page, CrcAt, _checksum.Compute(data, offset, count) ^ (uint)address);
-            return _checksum.Compute(_page, 0, HeaderSize);
+            PutHeader(count, _checksum.Compute(data, offset, count) ^ (uint)address);
+            return (int)(long)_checksum.Compute(_page, 0, HeaderSize);
+        }
+
+        private void PutHeader(int length, long crc)
+        {
+            Fields.Put16(_page, 0, length);
+            Fields.Put16(_page, RecordHeader.InverseAt, ~length);
+            Fields.Put32(_page, CrcAt, crc);
         }
     }
 }

@@ -7,13 +7,13 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int SegmentsPerReserve = 6;
 
         private readonly RingState _ring;
-        private readonly SegmentTable _table;
+        private readonly LogSegments _segments;
         private readonly Roll _roll;
 
-        public LogRoller(RingState ring, SegmentTable table, Roll roll)
+        public LogRoller(RingState ring, LogSegments segments, Roll roll)
         {
             _ring = ring;
-            _table = table;
+            _segments = segments;
             _roll = roll;
         }
 
@@ -44,13 +44,14 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         private long Plan(long first, long next)
         {
+            _segments.Load();
             SegmentHeader draft = _ring.Draft;
 
             // Beside the reserve, the new head and the next spare must be free.
             int wanted = 2 + Numbers.Max(1, Numbers.Min(_ring.Count / SegmentsPerReserve, MostReserve));
             for (int segment = 0; segment < _ring.Count; segment++)
             {
-                if (first == next || _table.SequenceOf(segment) == 0)
+                if (first == next || _segments.FirstRecordOf(segment) == LogSegments.Empty)
                 {
                     draft.Release(segment);
                 }
@@ -72,7 +73,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 int oldest = Oldest();
                 draft.Release(oldest);
                 wanted -= draft.IsFree(oldest) ? 1 : 0;
-                first = _table.FirstRecordOf(Oldest());
+                first = _segments.FirstRecordOf(Oldest());
             }
 
             return first;
@@ -83,7 +84,7 @@ namespace Iot.Device.WinbondFlash.Storage
             for (int segment = 0; segment < _ring.Count; segment++)
             {
                 if (segment != _ring.Head && _ring.Draft.IsInUse(segment) && !_ring.Draft.IsRetired(segment)
-                    && IsOlder(segment, _ring.Head))
+                    && _segments.IsOlder(segment, _ring.Head))
                 {
                     return true;
                 }
@@ -97,12 +98,10 @@ namespace Iot.Device.WinbondFlash.Storage
             int oldest = _ring.Head;
             for (int segment = 0; segment < _ring.Count; segment++)
             {
-                oldest = IsOlder(segment, oldest) && _ring.Draft.IsInUse(segment) ? segment : oldest;
+                oldest = _ring.Draft.IsInUse(segment) && _segments.IsOlder(segment, oldest) ? segment : oldest;
             }
 
             return oldest;
         }
-
-        private bool IsOlder(int segment, int other) => _table.SequenceOf(segment) < _table.SequenceOf(other);
     }
 }

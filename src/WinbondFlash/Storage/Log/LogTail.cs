@@ -28,6 +28,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The last record's data, if it is intact and nothing follows it. It may then be unstable.</summary>
         public byte[]? LastRecord { get; set; }
 
+        public int LastCrc { get; set; }
+
         public int LastAddress => LastRecord == null ? End : End - RecordHeader.Size - LastRecord.Length;
 
         /// <summary>The head has bits set where none should be, so nothing more can be appended to it.</summary>

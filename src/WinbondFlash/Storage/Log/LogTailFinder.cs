@@ -14,14 +14,17 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly RingState _ring;
         private readonly LogRecords _records;
         private readonly RunTable _table;
+        private readonly RecordSearch _search;
 
-        public LogTailFinder(Region region, TrustedReader reader, RingState ring, LogRecords records, RunTable table)
+        public LogTailFinder(
+            Region region, TrustedReader reader, RingState ring, LogRecords records, RunTable table, RecordSearch search)
         {
             _region = region;
             _reader = reader;
             _ring = ring;
             _records = records;
             _table = table;
+            _search = search;
         }
 
         /// <summary>The most that the first program of a run may cover.</summary>
@@ -105,8 +108,9 @@ namespace Iot.Device.WinbondFlash.Storage
             // Count the records whose lengths can be told.
             var header = new RecordHeader();
             int lastSize = 0;
+            long first = _ring.Current.FirstRecord;
             ReadState state;
-            while ((state = _records.ReadHeader(tail.End, limit, header, window)) == ReadState.Valid)
+            while ((state = _records.ReadHeader(tail.End, limit, first + tail.Count, header, window)) == ReadState.Valid)
             {
                 lastSize = HeaderSize + header.Length;
                 tail.End += lastSize;
@@ -140,8 +144,10 @@ namespace Iot.Device.WinbondFlash.Storage
                 return true;
             }
 
-            int end = tail.MustRoll ? limit : tail.Resume;
-            return (isFollowed || tail.MustRoll) && _records.HasIntactRecord(tail.End + HeaderSize, end, limit);
+            int before = tail.MustRoll ? limit : tail.Resume;
+            long first = _ring.Current.FirstRecord;
+            return (isFollowed || tail.MustRoll)
+                && _search.Find(tail.End + HeaderSize, before, limit, first, first + RecordSearch.MostPerSegment) != null;
         }
 
         /// <summary>The last record is not mended: a fault in it is a tear.</summary>
@@ -149,10 +155,13 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             var header = new RecordHeader();
             byte[] data = new byte[tail.End - address - HeaderSize];
-            if (_records.ReadHeader(address, tail.End, header, window) == ReadState.Valid && header.Length == data.Length
-                && header.LengthsAgree && _records.ReadData(address, header, window, data, 0) == ReadState.Valid)
+            long sequence = _ring.Current.FirstRecord + tail.Count - 1;
+            if (_records.ReadHeader(address, tail.End, sequence, header, window) == ReadState.Valid
+                && header.Length == data.Length && header.LengthsAgree
+                && _records.ReadData(address, sequence, header, window, data, 0) == ReadState.Valid)
             {
                 tail.LastRecord = data;
+                tail.LastCrc = header.Crc;
                 return;
             }
 

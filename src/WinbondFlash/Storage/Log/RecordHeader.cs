@@ -18,6 +18,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public bool IsBlank => BitConverter.ToInt64(_bytes, 0) == -1;
 
+        public int Crc => BitConverter.ToInt32(_bytes, CrcAt);
+
         public int FirstLength => BitConverter.ToUInt16(_bytes, 0);
 
         public int SecondLength => BitConverter.ToUInt16(_bytes, InverseAt) ^ Fields.Erased16;

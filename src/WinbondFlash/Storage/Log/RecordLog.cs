@@ -23,6 +23,8 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly RingParts _ring;
         private readonly LogRecords _records;
         private readonly RunTable _table;
+        private readonly RecordSearch _search;
+        private readonly LogSegments _segments;
         private readonly LogHead _head;
         private readonly MountState _mount;
 
@@ -32,10 +34,12 @@ namespace Iot.Device.WinbondFlash.Storage
             RingState state = _ring.State;
             _records = new LogRecords(_ring.Reader, _ring.Writer, _ring.Region.Checksum);
             _table = new RunTable(_ring.Region, _ring.Reader, _ring.Writer);
-            var roller = new LogRoller(state, _ring.Table, _ring.Roll);
-            var finder = new LogTailFinder(_ring.Region, _ring.Reader, state, _records, _table);
+            _search = new RecordSearch(_ring.Reader, _records);
+            _segments = new LogSegments(_ring.Region, _ring.Reader, state, _ring.Headers, _ring.Table, _search);
+            var roller = new LogRoller(state, _segments, _ring.Roll);
+            var finder = new LogTailFinder(_ring.Region, _ring.Reader, state, _records, _table, _search);
             _head = new LogHead(_ring.Region, state, _ring.Spare, _ring.Health, _records, _table, roller);
-            _mount = _ring.NewMountState(new LogMounter(state, _ring.Roll, _records, _table, finder, _head));
+            _mount = _ring.NewMountState(new LogMounter(state, _ring.Roll, _records, _table, finder, _segments, _head));
         }
 
         /// <summary>The number of the oldest record that is still there.</summary>
@@ -70,7 +74,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 return log;
             }
 
-            log.NewFormatter().RollToEmptyHead();
+            log.NewFormatter(0, 0).RollToEmptyHead();
             return log.BeginEmpty();
         }
 
@@ -83,7 +87,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             var log = new RecordLog(region);
             log._ring.Mounter.MountToFormat();
-            log.NewFormatter().Format(LeastSegments);
+            log.NewFormatter(0, 0).Format(LeastSegments);
             return log.BeginEmpty();
         }
 
@@ -100,6 +104,29 @@ namespace Iot.Device.WinbondFlash.Storage
             log._ring.Mounter.Mount();
             log._mount.Load(readOnly);
             return log;
+        }
+
+        /// <summary>
+        /// Makes a damaged log take appends again, and keeps every intact record. Only a log that has lost its first
+        /// sector before it has filled a segment needs this: <see cref="Open"/> does the same for any other. It writes
+        /// nothing to a healthy log.
+        /// </summary>
+        /// <param name="region">The region that was formatted.</param>
+        /// <returns>
+        /// What is damaged. That stays so, and <see cref="Check"/> reports it, until the log drops it or is cleared.
+        /// </returns>
+        /// <exception cref="StorageException">The region holds no log, or no record of it is left.</exception>
+        public static CheckReport Repair(IFlashMemory region)
+        {
+            try
+            {
+                CheckReport report = Mount(region, readOnly: true).Check();
+                return report.DamageCount == 0 ? report : Mount(region).Check();
+            }
+            catch (StorageException e) when (e.Error is StorageError.Damaged or StorageError.Foreign)
+            {
+                return new RecordLog(region).TryKeepOnlySegment() ? Mount(region).Check() : throw Failures.Again(e);
+            }
         }
 
         /// <summary>
@@ -178,7 +205,15 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 long middle = low + ((high - low) / 2);
                 LogCursor cursor = NewCursor(middle);
-                if (TryReadIntact(cursor, high, record, out int count) && !isAtOrAfter(record, count))
+                ReadState state;
+                int count;
+                do
+                {
+                    state = cursor.Read(record, 0, out count, out _);
+                }
+                while (state == ReadState.Damaged && cursor.Sequence < high);
+
+                if (state == ReadState.Valid && !isAtOrAfter(record, count))
                 {
                     low = cursor.Sequence;
                 }
@@ -214,19 +249,15 @@ namespace Iot.Device.WinbondFlash.Storage
             _mount.End();
             LogCursor cursor = NewCursor(_head.First);
             byte[] buffer = new byte[MaxRecordLength];
-            while (cursor.Sequence < _head.Next)
+            while (cursor.Read(buffer, 0, out _, out string? damage) != ReadState.Blank)
             {
-                long sequence = cursor.Sequence;
-                try
+                if (damage == null)
                 {
-                    if (cursor.TryRead(buffer, 0, out _))
-                    {
-                        report.CountIntact();
-                    }
+                    report.CountIntact();
                 }
-                catch (StorageException e) when (cursor.Sequence > sequence)
+                else
                 {
-                    report.Add(e.Message);
+                    report.Add(damage);
                 }
             }
 
@@ -243,32 +274,32 @@ namespace Iot.Device.WinbondFlash.Storage
             return wear;
         }
 
-        /// <summary>
-        /// Reads the first intact record from a cursor on, if it comes before <paramref name="end"/>.
-        /// </summary>
-        private static bool TryReadIntact(LogCursor cursor, long end, byte[] buffer, out int count)
+        /// <summary>The new head skips as many numbers as the segment can hold.</summary>
+        private bool TryKeepOnlySegment()
         {
-            while (cursor.Sequence < end)
+            if (_ring.Mounter.TryScan())
             {
-                long sequence = cursor.Sequence;
-                try
-                {
-                    return cursor.TryRead(buffer, 0, out count);
-                }
-                catch (StorageException) when (cursor.Sequence > sequence)
-                {
-                    // The cursor has moved past the damage.
-                }
+                // An earlier repair was cut, and its header reads whole only at times.
+                _mount.Load(readOnly: false);
+                return true;
             }
 
-            count = 0;
-            return false;
+            int segment = _segments.FindOnlySegment();
+            if (segment == Region.None)
+            {
+                return false;
+            }
+
+            int most = _ring.Region.SegmentSize / RecordHeader.Size;
+            _ring.State.Current.Use(segment);
+            NewFormatter(most, most).RollToEmptyHead(kept: segment);
+            return true;
         }
 
-        private RingFormatter NewFormatter()
+        private RingFormatter NewFormatter(long firstRecord, int olderRecords)
         {
             var body = new SegmentHeader();
-            body.SetLog(firstRecord: 0, olderRecords: 0);
+            body.SetLog(firstRecord, olderRecords);
             return _ring.NewFormatter(body);
         }
 
@@ -288,7 +319,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private LogCursor NewCursor(long sequence)
         {
             var place = new LogPlace(
-                _ring.Region, _ring.State, _ring.Headers, _ring.Table, _ring.Fronts, _records, _table, _head);
+                _ring.Region, _ring.State, _segments, _ring.Fronts, _records, _table, _search, _head);
             return new LogCursor(this, _mount, _head, place, sequence);
         }
     }

@@ -32,7 +32,7 @@ namespace Iot.Device.WinbondFlash.Storage
             "Too many segments fail. Data is still readable. Check the wiring, or replace the chip.");
 
         public static Exception DamagedIndex() => new StorageException(
-            StorageError.Damaged, "The region's index is damaged. Repair keeps what is left of a store. A log needs Format.");
+            StorageError.Damaged, "The region's index is damaged. Repair keeps what is left, and Format begins anew.");
 
         public static Exception BadReads() => new FlashException(
             "Bytes that are known to be on the flash do not read back. Check the wiring, and try again.");

@@ -9,9 +9,6 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int SummaryEntrySize = 2;
         private const int NoSlot = -1;
 
-        // 9E3779B1h. It spreads a change of slot over the whole salt, where no sequence number undoes it.
-        private const int Spreader = -1640531535;
-
         // Slots up to this size are read whole. Of larger ones, the first read takes enough for a short record.
         private const int WholeSlot = TagSize + 512;
         private const int FirstRead = TagSize + 128;
@@ -54,7 +51,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public static int SequenceIn(int slot, SlotRecord record)
         {
             int salt = record.FindSalt(record.Block);
-            return salt == 0 ? 0 : salt ^ (slot * Spreader);
+            return salt == 0 ? 0 : salt ^ (slot * Fields.Spreader);
         }
 
         public SlotRecord NewRecord() => new SlotRecord(_size, _checksum);
@@ -74,7 +71,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             // The one segment that is read or written without a committed header is the spare.
             int sequence = _table.SequenceOf(slot / _perSegment);
-            return (slot * Spreader) ^ (sequence == 0 ? _ring.Draft.Sequence : sequence);
+            return (slot * Fields.Spreader) ^ (sequence == 0 ? _ring.Draft.Sequence : sequence);
         }
 
         /// <summary>Reads a block's record, which is then valid or damaged.</summary>

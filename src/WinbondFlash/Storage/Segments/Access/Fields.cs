@@ -20,6 +20,13 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>A later state of a flag, which any other can become.</summary>
         public const byte FlagZeroed = 0;
 
+        /// <summary>
+        /// 9E3779B1h. A salt is a number times this, which spreads a small change over all its bits. Times
+        /// <see cref="InverseSpreader"/>, it is the number again.
+        /// </summary>
+        public const int Spreader = -1640531535;
+        public const int InverseSpreader = 0x0E8B2F51;
+
         public static int Get24(byte[] bytes, int at) => bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16);
 
         public static void Put16(byte[] bytes, int at, int value)

@@ -70,7 +70,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Its writer kept none of the rules that let a mount skip reads.</summary>
         public bool IsFirstVersion => _bytes[VersionAt] == FirstVersion;
 
-        /// <summary>The CRCs of a store's records in it also cover their place.</summary>
+        /// <summary>The CRCs of its records also cover their place in a store, or their number in a log.</summary>
         public bool HasSaltedRecords => _bytes[VersionAt] == CurrentVersion;
 
         public HeaderKind Kind => (HeaderKind)(_bytes[KindAt] & ~UnderRepair);

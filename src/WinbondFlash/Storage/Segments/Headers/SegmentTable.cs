@@ -76,10 +76,12 @@ namespace Iot.Device.WinbondFlash.Storage
             _sequences[segment] = isCommitted ? header.Sequence : 0;
             if (isCommitted && header.Kind == HeaderKind.Log)
             {
-                _firstRecords ??= new long[_erases.Length];
-                _firstRecords[segment] = header.FirstRecord;
+                SetFirstRecord(segment, header.FirstRecord);
             }
         }
+
+        public void SetFirstRecord(int segment, long sequence) =>
+            (_firstRecords ??= new long[_erases.Length])[segment] = sequence;
 
         public void NoteNoHeader(int segment, bool looksBlank, bool hasMagic, Reading reading)
         {

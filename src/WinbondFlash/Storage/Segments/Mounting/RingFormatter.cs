@@ -49,14 +49,18 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>All that a region needs which is marked and confirmed as blank.</summary>
-        public void RollToEmptyHead()
+        /// <param name="kept">A segment that stays in use.</param>
+        public void RollToEmptyHead(int kept = None)
         {
             _roll.CloseHead();
             while (_roll.TryBeginDraft())
             {
                 for (int segment = 0; segment < _ring.Count; segment++)
                 {
-                    _ring.Draft.Release(segment);
+                    if (segment != kept)
+                    {
+                        _ring.Draft.Release(segment);
+                    }
                 }
 
                 _ring.Draft.CopyBodyFrom(_body);
