@@ -322,6 +322,13 @@ namespace Iot.Device.WinbondFlash.Storage
             return report;
         }
 
+        /// <summary>
+        /// Says that a block's value no longer matters, so that collection need not copy it. Until it is written, it reads
+        /// as any value that it has had, or as none. This touches no flash, and the next mount forgets it.
+        /// </summary>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        internal void Discard(int block) => _index.Discard(block);
+
         /// <summary>Looks for another instance's writes now, as the next write would.</summary>
         [MethodImpl(MethodImplOptions.Synchronized)]
         internal void ThrowIfChanged()

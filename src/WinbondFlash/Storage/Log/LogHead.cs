@@ -3,6 +3,9 @@ namespace Iot.Device.WinbondFlash.Storage
     /// <summary>Appends records to a log's head, and entries to its table. It rolls when the head is full or fails.</summary>
     internal sealed class LogHead
     {
+        /// <summary>The room that <see cref="SkipTo"/> takes.</summary>
+        public const int SkipSize = HeaderSize + RunTable.EntrySize;
+
         private const int HeaderSize = RecordHeader.Size;
 
         private readonly Region _region;
@@ -109,10 +112,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             while (!TryWrite(data, offset, count))
             {
-                if (!TryRoll(First))
-                {
-                    throw StorageErrors.WornOut();
-                }
+                Roll(First);
             }
 
             _address += size;
@@ -121,11 +121,22 @@ namespace Iot.Device.WinbondFlash.Storage
             return Next - 1;
         }
 
+        /// <summary>Leaves numbers out. Their run ends in a blank header, so they read as damaged.</summary>
+        public void SkipTo(long next)
+        {
+            Next = next;
+            bool fits = next - _ring.Current.FirstRecord < RecordSearch.MostPerSegment / 2 && Room >= SkipSize;
+            if (!fits || !TryAddEntry(_address + HeaderSize))
+            {
+                Roll(First);
+            }
+        }
+
         public void Clear()
         {
-            if (First != Next && !TryRoll(Next))
+            if (First != Next)
             {
-                throw StorageErrors.WornOut();
+                Roll(Next);
             }
         }
 
@@ -215,6 +226,14 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             return true;
+        }
+
+        private void Roll(long first)
+        {
+            if (!TryRoll(first))
+            {
+                throw StorageErrors.WornOut();
+            }
         }
 
         private bool TryRoll(long first)

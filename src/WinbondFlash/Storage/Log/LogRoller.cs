@@ -17,6 +17,10 @@ namespace Iot.Device.WinbondFlash.Storage
             _roll = roll;
         }
 
+        /// <summary>How many of so many segments hold records, beside the spare and the reserve.</summary>
+        public static int MostInUse(int count) =>
+            count - 1 - Numbers.Max(1, Numbers.Min(count / SegmentsPerReserve, MostReserve));
+
         /// <summary>
         /// Makes a head whose first record will be <paramref name="next"/>, and keeps those from
         /// <paramref name="first"/> on as far as there is room. False if too few segments work.
@@ -47,8 +51,8 @@ namespace Iot.Device.WinbondFlash.Storage
             _segments.Load();
             SegmentHeader draft = _ring.Draft;
 
-            // Beside the reserve, the new head and the next spare must be free.
-            int wanted = 2 + Numbers.Max(1, Numbers.Min(_ring.Count / SegmentsPerReserve, MostReserve));
+            // The new head still counts as free.
+            int wanted = 1 + _ring.Count - MostInUse(_ring.Count);
             for (int segment = 0; segment < _ring.Count; segment++)
             {
                 if (first == next || _segments.FirstRecordOf(segment) == LogSegments.Empty)

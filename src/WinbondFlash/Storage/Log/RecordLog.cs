@@ -83,13 +83,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// and tests retired segments anew. A power cut leaves the old log or the new one. The old bytes stay on the
         /// chip until their segments are reused.
         /// </summary>
-        public static RecordLog Format(IFlashMemory region)
-        {
-            var log = new RecordLog(region);
-            log._ring.Mounter.MountToFormat();
-            log.NewFormatter(0, 0).Format(LeastSegments);
-            return log.BeginEmpty();
-        }
+        public static RecordLog Format(IFlashMemory region) => Format(region, firstRecord: 0);
 
         /// <summary>Mounts an existing log, and settles an append that was interrupted.</summary>
         /// <param name="region">The region that was formatted.</param>
@@ -272,6 +266,51 @@ namespace Iot.Device.WinbondFlash.Storage
             WearReport wear = _ring.NewWearReport();
             _mount.End();
             return wear;
+        }
+
+        /// <summary>
+        /// The smallest region, of this size or more in whole sectors, into which <see cref="CopyTo"/> fits. A larger one
+        /// may hold less, where its segments are larger. It reads every record.
+        /// </summary>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        internal int LeastRegionSize(int size)
+        {
+            const int Sector = 4096;
+            for (int segmentSize = 0, needed = 0; ; size += Sector)
+            {
+                if (segmentSize != Region.SegmentSizeFor(size))
+                {
+                    segmentSize = Region.SegmentSizeFor(size);
+                    needed = LogCopier.CountSegments(NewCursor(FirstSequence), segmentSize);
+                }
+
+                if (LogRoller.MostInUse(size / segmentSize) >= needed)
+                {
+                    return size;
+                }
+            }
+        }
+
+        /// <summary>Formats another region, and copies every record there with its number.</summary>
+        /// <exception cref="StorageException">They do not fit.</exception>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        internal RecordLog CopyTo(IFlashMemory region)
+        {
+            _mount.BeginFreshRead();
+            _mount.End();
+            RecordLog copy = Format(region, _head.First);
+            copy._mount.BeginWrite();
+            LogCopier.Copy(NewCursor(_head.First), copy._head);
+            copy._mount.End();
+            return copy;
+        }
+
+        private static RecordLog Format(IFlashMemory region, long firstRecord)
+        {
+            var log = new RecordLog(region);
+            log._ring.Mounter.MountToFormat();
+            log.NewFormatter(firstRecord, 0).Format(LeastSegments);
+            return log.BeginEmpty();
         }
 
         /// <summary>The new head skips as many numbers as the segment can hold.</summary>

@@ -28,6 +28,9 @@ namespace Iot.Device.WinbondFlash.Storage
         private bool _isLoaded;
         private int _workSinceLoad;
 
+        // A bit for each block that has been discarded since the mount, and not written again.
+        private byte[]? _discarded;
+
         public BlockIndex(RingState ring, TagScanner scanner, BlockSearch search, MapLoader loader, Summary summary)
         {
             _ring = ring;
@@ -64,6 +67,7 @@ namespace Iot.Device.WinbondFlash.Storage
             _end = tail.End;
             _unread = tail.Last == null ? _end : _scanner.Take(_ring.Head, _end - 1, tail.Last, ReadState.Valid, _head);
             _search.Reset();
+            _discarded = null;
 
             // Any block may have been written in a head that is gone, or set back by a repair that was cut.
             IsIncomplete = _ring.IsHeadLost || (_ring.Current.IsUnderRepair && !_loader.IsSalvaging);
@@ -92,11 +96,27 @@ namespace Iot.Device.WinbondFlash.Storage
             return slot != BlockMap.None ? slot : IsIncomplete ? Hidden : Absent;
         }
 
+        /// <summary>Keeps a block out of the map until it is written, so that no roll copies it.</summary>
+        public void Discard(int block)
+        {
+            _discarded ??= new byte[(BlockCount / 8) + 1];
+            _discarded[block >> 3] |= (byte)(1 << (block & 7));
+            if (_isLoaded && !IsIncomplete)
+            {
+                _map!.Remove(block);
+            }
+        }
+
         /// <summary>Notes a record that has just been written to a slot of the head.</summary>
         public void NoteWritten(int slot, int block, bool isDeletion)
         {
             _head.Set(slot, block, isDeletion);
             _end = slot + 1;
+            if (_discarded != null)
+            {
+                _discarded[block >> 3] &= (byte)~(1 << (block & 7));
+            }
+
             if (!_isLoaded)
             {
                 return;
@@ -141,6 +161,7 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 BlockCount = _ring.Current.BlockCount;
                 _map!.Grow(BlockCount);
+                _discarded = null;
             }
         }
 
@@ -172,6 +193,11 @@ namespace Iot.Device.WinbondFlash.Storage
             ReadHead();
             ClearMap();
             IsIncomplete = !_loader.TryLoad(_map!, _head, _end, Scratch);
+            if (_discarded != null && !IsIncomplete)
+            {
+                _map!.RemoveAll(_discarded);
+            }
+
             _workSinceLoad = 0;
             _isLoaded = true;
         }

@@ -81,6 +81,21 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
+        /// <summary>Removes each block whose bit is set.</summary>
+        public void RemoveAll(byte[] blocks)
+        {
+            for (int group = 0; group < blocks.Length; group++)
+            {
+                for (int block = 8 * group, bits = blocks[group]; bits != 0; block++, bits >>= 1)
+                {
+                    if ((bits & 1) != 0)
+                    {
+                        Remove(block);
+                    }
+                }
+            }
+        }
+
         public void Clear()
         {
             Array.Clear(_low, 0, _low.Length);

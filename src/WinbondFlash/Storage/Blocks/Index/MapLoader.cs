@@ -40,9 +40,9 @@ namespace Iot.Device.WinbondFlash.Storage
             salvage?.BeginLoad();
             bool isComplete = TryAdd(map, _ring.Head, head, headEnd) && TryAddOlder(map, scratch);
             salvage?.EndLoad(map);
-            if (isComplete)
+            if (isComplete && _needless != null)
             {
-                DropNeedlessDeletions(map);
+                map.RemoveAll(_needless);
             }
 
             _needless = null;
@@ -162,26 +162,10 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private void NoteHiddenValue(BlockMap map, int block)
         {
-            if (IsNeedless(block))
+            if ((_needless![block / 8] & (1 << (block % 8))) != 0)
             {
-                Fields.FlipBit(_needless!, block);
+                Fields.FlipBit(_needless, block);
                 map.NoteDeletion();
-            }
-        }
-
-        private bool IsNeedless(int block) => (_needless![block / 8] & (1 << (block % 8))) != 0;
-
-        private void DropNeedlessDeletions(BlockMap map)
-        {
-            for (int group = 0; _needless != null && group < _needless.Length; group++)
-            {
-                for (int block = 8 * group; _needless[group] != 0 && block < 8 * (group + 1); block++)
-                {
-                    if (IsNeedless(block))
-                    {
-                        map.Remove(block);
-                    }
-                }
             }
         }
     }

@@ -60,6 +60,18 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Changes when the chip is seen to have reset, which tears what it was doing.</summary>
         public int ResetCount => _chip == null ? 0 : _chip.ResetCount;
 
+        // The size depends on nothing else, so erase counts and the commit protocol hold across any reformatting.
+        public static int SegmentSizeFor(int capacity)
+        {
+            int size = capacity < 128 * KiB ? 8 * KiB : capacity < 512 * KiB ? 16 * KiB : 32 * KiB;
+            while (capacity / size > MostSegments)
+            {
+                size *= 2;
+            }
+
+            return size;
+        }
+
         public int StartOf(int segment) => segment * _segmentSize;
 
         public int EndOf(int segment) => (segment + 1) * _segmentSize;
@@ -141,18 +153,6 @@ namespace Iot.Device.WinbondFlash.Storage
                 ThrowIfRevoked();
                 return wait ? erase.Wait() : erase.Poll();
             }
-        }
-
-        // The size depends on nothing else, so erase counts and the commit protocol hold across any reformatting.
-        private static int SegmentSizeFor(int capacity)
-        {
-            int size = capacity < 128 * KiB ? 8 * KiB : capacity < 512 * KiB ? 16 * KiB : 32 * KiB;
-            while (capacity / size > MostSegments)
-            {
-                size *= 2;
-            }
-
-            return size;
         }
     }
 }
