@@ -59,8 +59,8 @@ public class SettingsTests
     {
         _settings.Set("port", 0);
         Assert.Contains(
-            "\"port\" has the type Int32, not Single",
-            Assert.Throws<InvalidCastException>(() => _settings.GetSingle("port")).Message);
+            "\"port\" has the type Int32, not Boolean",
+            Assert.Throws<InvalidCastException>(() => _settings.GetBoolean("port")).Message);
         _settings.Set("port", 0f);
         Assert.Equal(SettingType.Single, _settings.GetTypeOf("port"));
     }

@@ -49,7 +49,11 @@ namespace Iot.Device.WinbondFlash.Storage
         public static StoreLayout For(StoreKind kind, IFlashMemory region)
         {
             Check.NotNull(region, nameof(region));
-            int capacity = region.Capacity;
+            return For(kind, region.Capacity);
+        }
+
+        public static StoreLayout For(StoreKind kind, int capacity)
+        {
             Check.Between(capacity, LeastRegionSize, MostRegionSize, nameof(capacity));
             int room = ((capacity / RegionStep * RegionStep) - RegionOverhead) / 4 * 3;
             for (int size = LeastBlockSize(kind); ; size *= 2)

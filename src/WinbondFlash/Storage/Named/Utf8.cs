@@ -58,6 +58,28 @@ namespace Iot.Device.WinbondFlash.Storage
             return bytes;
         }
 
+        /// <summary>For a look-up: returns null for text that cannot be a name.</summary>
+        public static byte[]? TryEncodeName(string name, int mostBytes, string parameter) =>
+            TryEncodePrefix(name, mostBytes, parameter) is byte[] bytes && bytes.Length > 0 ? bytes : null;
+
+        /// <summary>Returns null for text that no name can begin with.</summary>
+        public static byte[]? TryEncodePrefix(string prefix, int mostBytes, string parameter)
+        {
+            Check.NotNull(prefix, parameter);
+            if (prefix.Length > mostBytes)
+            {
+                return null;
+            }
+
+            byte[] bytes = Encoding.UTF8.GetBytes(prefix);
+#if NANOFRAMEWORK_1_0
+            return bytes.Length <= mostBytes ? bytes : null;
+#else
+            // Half a surrogate pair has been replaced.
+            return bytes.Length <= mostBytes && Decode(bytes) == prefix ? bytes : null;
+#endif
+        }
+
         /// <summary>
         /// Tells whether stored bytes can be a name. Only an image that this library did not write holds others.
         /// </summary>

@@ -3,22 +3,22 @@ using System.Collections;
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// Hands out the blocks that neither the table nor an open change has. A freed block is not deleted, which would
-    /// cost a write. The lowest always goes first, so it is soon overwritten, and the block store has little old data
-    /// to collect.
+    /// Hands out the blocks that neither the table nor an open change has. The lowest always goes first, so a block
+    /// that a replacement frees is soon overwritten, and need not be deleted.
     /// </summary>
     internal sealed class BlockPool
     {
         /// <summary>
-        /// No change that takes room may leave fewer blocks free. A rename needs them for a moment, also in a full
-        /// store.
+        /// Neither an open writer nor a change that takes room may leave fewer blocks free. A rename needs them, also
+        /// in a full store: for a descriptor, and for a block and a list if a longer name displaces the tail.
         /// </summary>
         public const int Reserve = 3;
 
+        /// <summary>What such a rename must leave, so that any other still finds a block for its descriptor.</summary>
+        public const int ReserveAfterRename = 1;
+
         private readonly int _first;
         private readonly int _end;
-
-        // The set of each open change.
         private readonly ArrayList _claims = new ArrayList();
         private BlockSet _used;
         private int _searchFrom;
@@ -35,65 +35,84 @@ namespace Iot.Device.WinbondFlash.Storage
             get
             {
                 int free = _end - _first - _used.Count;
-                for (int index = 0; index < _claims.Count; index++)
+                for (int index = _claims.Count - 1; index >= 0; index--)
                 {
-                    free -= ((BlockSet)_claims[index]!).Count;
+                    var claim = (Claim)_claims[index]!;
+                    if (claim.IsReleased)
+                    {
+                        _searchFrom = _first;
+                        _claims.RemoveAt(index);
+                    }
+                    else
+                    {
+                        free -= claim.Blocks.Count;
+                    }
                 }
 
                 return free;
             }
         }
 
-        public static StorageException Full() => new StorageException(
-            StorageError.Full,
-            "There is no room for this, and nothing was changed. Remove something first: " +
-            "an old value needs its room until the new one is stored.");
-
-        /// <summary>Begins a set of blocks that no other change can take, until it is released.</summary>
-        public BlockSet Claim()
+        /// <summary>
+        /// How many more blocks would have to be free for a change that takes so many and then frees so many. One that
+        /// takes more than it frees must leave a reserve.
+        /// </summary>
+        public static long CountMissing(long free, long taken, long freed, int reserve)
         {
-            var claim = new BlockSet(_end);
+            long needed = taken + (taken > freed && reserve > freed ? reserve - freed : 0);
+            return needed > free ? needed - free : 0;
+        }
+
+        public static StorageException Full(long neededBytes, long missingBytes)
+        {
+            const string Text =
+                "There is no room for this, and nothing was changed. It needs at least {0} bytes, and {1} more " +
+                "must be free. Remove something first: an old value needs its room until the new one is stored.";
+            return new StorageException(StorageError.Full, Check.Text(Text, neededBytes, missingBytes));
+        }
+
+        public Claim NewClaim()
+        {
+            var claim = new Claim(_end);
             _claims.Add(claim);
             return claim;
         }
 
-        public int Take(BlockSet claim)
+        /// <summary>Adds the lowest free block to a claim. <see cref="FreeCount"/> has shown that there is one.</summary>
+        public int Take(Claim claim)
         {
-            int block = NextFree(_searchFrom);
-            if (block == BlockSet.None)
+            // Another thread may have released this very claim meanwhile.
+            int block = _used.NextAbsent(_searchFrom);
+            while (claim.Blocks.Contains(block) || IsClaimed(block))
             {
-                throw Full();
+                block = _used.NextAbsent(block + 1);
             }
 
-            claim.Add(block);
+            claim.Blocks.Add(block);
             _searchFrom = block + 1;
             return block;
         }
 
-        public BlockSet ListFree()
+        public void GiveBack(Claim claim, int block)
         {
-            var free = new BlockSet(_end);
-            for (int block = NextFree(_first); block != BlockSet.None; block = NextFree(block + 1))
-            {
-                free.Add(block);
-            }
-
-            return free;
-        }
-
-        public void Release(BlockSet claim)
-        {
-            _claims.Remove(claim);
+            claim.Blocks.Remove(block);
             _searchFrom = _first;
         }
 
-        /// <summary>Refuses a table that grows into the reserve.</summary>
-        public void Admit(BlockSet used)
+        public bool IsFree(int block) => block >= _first && block < _end && !_used.Contains(block) && !IsClaimed(block);
+
+        public BlockSet ListFree()
         {
-            if (used.Count > _used.Count && _end - _first - used.Count < Reserve)
+            var free = new BlockSet(_end);
+            for (int block = _first; block < _end; block++)
             {
-                throw Full();
+                if (IsFree(block))
+                {
+                    free.Add(block);
+                }
             }
+
+            return free;
         }
 
         /// <summary>Follows the switch to a new table.</summary>
@@ -103,22 +122,12 @@ namespace Iot.Device.WinbondFlash.Storage
             _searchFrom = _first;
         }
 
-        private int NextFree(int from)
-        {
-            int block = _used.NextAbsent(from);
-            while (block != BlockSet.None && IsClaimed(block))
-            {
-                block = _used.NextAbsent(block + 1);
-            }
-
-            return block < _end ? block : BlockSet.None;
-        }
-
         private bool IsClaimed(int block)
         {
             for (int index = 0; index < _claims.Count; index++)
             {
-                if (((BlockSet)_claims[index]!).Contains(block))
+                var claim = (Claim)_claims[index]!;
+                if (!claim.IsReleased && claim.Blocks.Contains(block))
                 {
                     return true;
                 }

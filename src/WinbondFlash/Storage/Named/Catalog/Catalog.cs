@@ -1,4 +1,3 @@
-using System.Collections;
 using System.Runtime.CompilerServices;
 
 namespace Iot.Device.WinbondFlash.Storage
@@ -31,6 +30,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public int BlockSize { get; }
 
+        public OpenEntries OpenEntries { get; } = new OpenEntries();
+
         /// <summary>The block after the roots and the buckets.</summary>
         public int FirstEntryBlock => _index.End;
 
@@ -54,17 +55,30 @@ namespace Iot.Device.WinbondFlash.Storage
             get => (long)Table.Used.Count * BlockSize;
         }
 
-        /// <summary>The length of a new entry that is sure to fit.</summary>
-        public long FreeBytes
+        /// <summary>The blocks that no entry and no open change has, the reserve among them.</summary>
+        public int FreeBlocks
         {
             [MethodImpl(MethodImplOptions.Synchronized)]
             get
             {
                 Enter();
-                int blocks = Pool.FreeCount - BlockPool.Reserve - 1;
+                return Pool.FreeCount;
+            }
+        }
+
+        /// <summary>The length of a new entry that is sure to fit.</summary>
+        public long FreeBytes
+        {
+            get
+            {
+                int blocks = FreeBlocks - BlockPool.Reserve - 1;
                 return blocks <= 0 ? 0 : (long)(blocks - Descriptor.CountLists(blocks, BlockSize)) * BlockSize;
             }
         }
+
+        /// <summary>The <see cref="FreeBlocks"/> of a new store.</summary>
+        public static int CountEntryBlocks(StoreLayout layout) =>
+            layout.BlockCount - RootedStore.RootBlocks - NameIndex.CountBuckets(layout.BlockSize, layout.BlockCount);
 
         public void Enter()
         {
@@ -85,8 +99,9 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public EntryReader NewReader(Entry entry) => new EntryReader(Store, _table, entry);
 
+        /// <summary>Here and below, null stands for a name or a prefix that no entry can have.</summary>
         [MethodImpl(MethodImplOptions.Synchronized)]
-        public Entry? Find(byte[] name) => _index.Find(name, Table.Descriptors);
+        public Entry? Find(byte[]? name) => name == null ? null : _index.Find(name, Table.Descriptors);
 
         [MethodImpl(MethodImplOptions.Synchronized)]
         public CheckReport Check() => CatalogCheck.Run(this);
@@ -107,36 +122,27 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>The names that begin with a prefix, in the order of their bytes.</summary>
         [MethodImpl(MethodImplOptions.Synchronized)]
-        public string[] GetNames(byte[] prefix)
-        {
-            var sorted = new ArrayList();
-            BlockSet descriptors = Table.Descriptors;
-            for (int block = descriptors.Next(0); block != BlockSet.None; block = descriptors.Next(block + 1))
-            {
-                byte[] name = Entry.Read(Store, block).Name;
-                if (Bytes.StartsWith(name, prefix))
-                {
-                    sorted.Insert(FindPlace(sorted, name), name);
-                }
-            }
-
-            string[] names = new string[sorted.Count];
-            for (int index = 0; index < names.Length; index++)
-            {
-                names[index] = Utf8.Decode((byte[])sorted[index]!);
-            }
-
-            return names;
-        }
+        public string[] GetNames(byte[]? prefix) =>
+            prefix == null ? new string[0] : new EntryCursor(this, prefix).ToSortedNames();
 
         /// <summary>Removes an entry, and tells whether there was one. It needs no room.</summary>
         [MethodImpl(MethodImplOptions.Synchronized)]
-        public bool Remove(byte[] name)
+        public bool Remove(byte[]? name)
         {
             using var change = new Change(this);
             change.Remove(Find(name));
             Commit(change);
             return change.Removed.Count > 0;
+        }
+
+        /// <summary>Removes the entries whose names begin with a prefix, and counts them. It needs no room.</summary>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        public int RemoveAll(byte[]? prefix)
+        {
+            using var change = new Change(this);
+            int count = prefix == null ? 0 : change.RemoveAll(prefix);
+            Commit(change);
+            return count;
         }
 
         /// <summary>Adds the blocks that an entry owns to a set. False if damage hides some.</summary>
@@ -156,46 +162,31 @@ namespace Iot.Device.WinbondFlash.Storage
         public void Commit(Change change)
         {
             change.RequireCurrent();
-            if (change.IsOneDescriptor)
+            if (change.IsEmpty)
             {
+                // That there is nothing to write may be true only of what this instance last saw.
+                Store.ThrowIfChanged();
+            }
+            else if (change.IsOneDescriptor)
+            {
+                OpenEntries.Note(change);
                 Rewrite((Entry)change.Removed[0]!, (Descriptor)change.Added[0]!);
             }
-            else if (change.Added.Count + change.Removed.Count > 0)
+            else
             {
                 int[] places = new int[change.Added.Count];
+                change.RequireRoom(places.Length);
                 for (int index = 0; index < places.Length; index++)
                 {
                     places[index] = change.TakeBlock();
                 }
 
                 BlockTable next = Plan(change, places);
-                Pool.Admit(next.Used);
+                int taken = change.Taken == null ? 0 : change.Taken.Count;
+                change.RequireRoom(0, freed: _table.Used.Count + taken - next.Used.Count, change.Reserve);
+                OpenEntries.Note(change);
                 Switch(change, places, next);
             }
-            else
-            {
-                // That there is nothing to write may be true only of what this instance last saw.
-                Store.ThrowIfChanged();
-            }
-        }
-
-        private static int FindPlace(ArrayList sorted, byte[] name)
-        {
-            int low = 0;
-            for (int high = sorted.Count; low < high;)
-            {
-                int middle = (low + high) / 2;
-                if (Bytes.Compare((byte[])sorted[middle]!, name) < 0)
-                {
-                    low = middle + 1;
-                }
-                else
-                {
-                    high = middle;
-                }
-            }
-
-            return low;
         }
 
         private void Load()
@@ -236,6 +227,12 @@ namespace Iot.Device.WinbondFlash.Storage
                 next.Used.Remove(entry.Block);
             }
 
+            if (change.RemovedByPrefix != null)
+            {
+                next.Descriptors.RemoveAll(change.RemovedByPrefix);
+                next.Used.RemoveAll(change.RemovedByPrefix);
+            }
+
             if (change.Freed != null)
             {
                 next.Used.RemoveAll(change.Freed);
@@ -243,7 +240,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             if (change.HasLostBlocks)
             {
-                FreeUnowned(next, change.Extended);
+                FreeUnowned(next, change.Continued);
             }
 
             if (change.Taken != null)
@@ -263,13 +260,13 @@ namespace Iot.Device.WinbondFlash.Storage
         /// Frees the blocks of a damaged entry, as those that no other owns. If another is damaged too, all stay in use
         /// until that one goes.
         /// </summary>
-        private void FreeUnowned(BlockTable next, Entry? extended)
+        private void FreeUnowned(BlockTable next, Entry? continued)
         {
             BlockSet owned = NewSet();
             BlockSet descriptors = next.Descriptors.Copy();
-            if (extended != null)
+            if (continued != null)
             {
-                descriptors.Add(extended.Block);
+                descriptors.Add(continued.Block);
             }
 
             for (int block = descriptors.Next(0); block != BlockSet.None; block = descriptors.Next(block + 1))
@@ -308,15 +305,28 @@ namespace Iot.Device.WinbondFlash.Storage
             Store.WriteRoot(next.ToBytes());
             _table = next;
             Pool.Adopt(next.Used);
+            change.Dispose();
+            DropDescriptors(change);
+            _isStale = false;
+        }
+
+        /// <summary>A repair that has lost the root and the buckets takes every descriptor that it finds.</summary>
+        private void DropDescriptors(Change change)
+        {
             foreach (Entry entry in change.Removed)
             {
-                _index.Tidy(entry.Name, next.Descriptors);
-
-                // A repair that has lost the root and the buckets takes every descriptor that it finds.
+                _index.Tidy(entry.Name, _table.Descriptors);
                 Store.Delete(entry.Block);
             }
 
-            _isStale = false;
+            if (change.RemovedByPrefix is BlockSet removed)
+            {
+                _index.TidyAll(_table.Descriptors);
+                for (int block = removed.Next(0); block != BlockSet.None; block = removed.Next(block + 1))
+                {
+                    Store.Delete(block);
+                }
+            }
         }
     }
 }

@@ -11,8 +11,13 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </summary>
     internal sealed class Change : IDisposable
     {
+        /// <summary>Stands for no block, as the root is never one of an entry's.</summary>
+        public const int NoBlock = 0;
+
         private readonly Catalog _catalog;
         private readonly int _epoch;
+        private Claim? _claim;
+        private byte[]? _removedPrefix;
 
         public Change(Catalog catalog)
         {
@@ -27,11 +32,17 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Each <see cref="Entry"/> that is to count no more.</summary>
         public ArrayList Removed { get; } = new ArrayList();
 
+        /// <summary>The descriptors that <see cref="RemoveAll"/> found, if any. They are too many to hold.</summary>
+        public BlockSet? RemovedByPrefix { get; private set; }
+
         /// <summary>The removed entry whose blocks an added descriptor takes over, if any.</summary>
-        public Entry? Extended { get; private set; }
+        public Entry? Continued { get; private set; }
+
+        /// <summary>That entry keeps its name and all the bytes that it had.</summary>
+        public bool IsAppend { get; private set; }
 
         /// <summary>The unused blocks that have been written, if any.</summary>
-        public BlockSet? Taken { get; private set; }
+        public BlockSet? Taken => _claim?.Blocks;
 
         /// <summary>The data blocks and lists that will be unused, if any.</summary>
         public BlockSet? Freed { get; private set; }
@@ -39,81 +50,154 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>A removed entry is too damaged to tell which blocks it owns.</summary>
         public bool HasLostBlocks { get; private set; }
 
+        /// <summary>Other calls may come before the commit, so this one must keep out of the reserve.</summary>
+        public bool StaysOpen { get; set; }
+
+        /// <summary>The blocks that must be free after the commit, if it takes room.</summary>
+        public int Reserve { get; set; } = BlockPool.Reserve;
+
+        public bool IsEmpty => Added.Count + Removed.Count == 0 && RemovedByPrefix == null;
+
         /// <summary>Tells whether all that changes is one descriptor, which can then be the switch itself.</summary>
         public bool IsOneDescriptor =>
-            Added.Count == 1 && Removed.Count == 1 && Taken == null && Freed == null && !HasLostBlocks
+            Added.Count == 1 && Removed.Count == 1 && _claim == null && Freed == null && !HasLostBlocks
             && Bytes.AreEqual(((Descriptor)Added[0]!).GetName(), ((Entry)Removed[0]!).Name);
 
         /// <summary>Adds an entry with this data, in place of <paramref name="old"/> if there is one.</summary>
-        public void Put(byte[] name, int type, byte[] data, int offset, int count, Entry? old)
+        public void Put(byte[] name, int type, long time, byte[] data, Entry? old)
         {
-            var writer = new EntryWriter(this, _catalog.BlockSize);
-            writer.Write(data, offset, count);
-            Added.Add(writer.Finish(name, type));
+            var writer = new EntryWriter(this, _catalog, old: null);
+            writer.Write(0, data, 0, data.Length);
+            writer.Finish(name, type, time);
             Remove(old);
         }
 
-        /// <summary>Gives an entry this name and more data. Its full blocks stay where they are.</summary>
-        public void Extend(Entry entry, byte[] name, byte[] data, int offset, int count)
+        /// <summary>Gives an entry another name. A longer one may take a block of the reserve.</summary>
+        public void Rename(Entry entry, byte[] name)
         {
-            Descriptor? descriptor = entry.Descriptor.Extend(name, data, offset, count);
-            if (descriptor == null)
-            {
-                var writer = new EntryWriter(this, _catalog.BlockSize);
-                writer.Continue(entry.Descriptor, _catalog.NewReader(entry));
-                writer.Write(data, offset, count);
-                descriptor = writer.Finish(name, entry.Descriptor.Type);
-            }
+            Reserve = BlockPool.ReserveAfterRename;
+            new EntryWriter(this, _catalog, entry).Finish(name, entry.Descriptor.Type, entry.Descriptor.Time);
+        }
 
+        /// <summary>Adds a descriptor that takes over those blocks of an entry that have not been freed.</summary>
+        public void Continue(Entry entry, Descriptor descriptor, bool isAppend)
+        {
             Added.Add(descriptor);
             Removed.Add(entry);
-            Extended = entry;
+            Continued = entry;
+            IsAppend = isAppend;
         }
 
         /// <summary>Removes an entry, if there is one, with all its blocks.</summary>
         public void Remove(Entry? entry)
         {
-            if (entry == null)
+            if (entry != null)
             {
-                return;
-            }
-
-            Removed.Add(entry);
-            if (entry.IsDamaged || entry.Descriptor.DataBlocks > 0)
-            {
-                Freed ??= _catalog.NewSet();
-                HasLostBlocks |= !_catalog.TryAddBlocks(entry, Freed);
+                Removed.Add(entry);
+                FreeBlocksOf(entry);
             }
         }
 
-        public void Free(int block)
+        /// <summary>Removes every entry whose name begins with a prefix, and returns their number.</summary>
+        public int RemoveAll(byte[] prefix)
         {
-            Freed ??= _catalog.NewSet();
-            Freed.Add(block);
+            _removedPrefix = prefix;
+            var entries = new EntryCursor(_catalog, prefix);
+            for (Entry? entry = entries.Next(); entry != null; entry = entries.Next())
+            {
+                RemovedByPrefix ??= _catalog.NewSet();
+                RemovedByPrefix.Add(entry.Block);
+                FreeBlocksOf(entry);
+            }
+
+            return RemovedByPrefix == null ? 0 : RemovedByPrefix.Count;
         }
 
-        /// <summary>Refuses what cannot fit, before time is spent on writing it.</summary>
-        public void RequireRoom(int blocks)
+        /// <summary>A damaged entry that goes under its stand-in name may be any of those that are open.</summary>
+        public bool Affects(byte[] name)
         {
-            if (blocks > 0 && blocks > _catalog.Pool.FreeCount)
+            bool affects = _removedPrefix != null && (HasLostBlocks || Bytes.StartsWith(name, _removedPrefix));
+            for (int index = 0; index < Removed.Count; index++)
             {
-                throw BlockPool.Full();
+                byte[] removed = ((Entry)Removed[index]!).Name;
+                affects |= Bytes.AreEqual(removed, name) || (HasLostBlocks && Entry.MayStandIn(removed));
+            }
+
+            for (int index = 0; index < Added.Count; index++)
+            {
+                affects |= Bytes.AreEqual(((Descriptor)Added[index]!).GetName(), name);
+            }
+
+            return affects;
+        }
+
+        /// <summary>Refuses to take so many more blocks if they are not there.</summary>
+        public void RequireRoom(long blocks) =>
+            RequireRoom(blocks, freed: 0, reserve: StaysOpen ? BlockPool.Reserve : 0);
+
+        /// <summary>The same if the commit is to free so many, and must leave a reserve if it takes more.</summary>
+        public void RequireRoom(long blocks, int freed, int reserve)
+        {
+            int held = _claim == null ? 0 : _claim.Blocks.Count;
+            long taken = held + blocks;
+            long missing = taken <= 0 ? 0 : BlockPool.CountMissing(_catalog.Pool.FreeCount + held, taken, freed, reserve);
+            if (missing > 0)
+            {
+                throw BlockPool.Full(taken * _catalog.BlockSize, missing * _catalog.BlockSize);
             }
         }
 
-        /// <summary>Writes an unused block, and returns its number.</summary>
-        public int WriteBlock(byte[] bytes, int count)
+        /// <summary>Reads a data block or a list, old or new, and returns its length, or -1 if it is damaged.</summary>
+        public int ReadBlock(int block, byte[] buffer)
         {
-            int block = TakeBlock();
+            RequireCurrent();
+            return (Owns(block) || _catalog.Table.HoldsData(block))
+                && _catalog.Store.Read(block, buffer, out int length) == ReadState.Valid
+                ? length
+                : -1;
+        }
+
+        /// <summary>
+        /// Writes what is to stand in place of a block, or of <see cref="NoBlock"/>, and returns where. Only a block
+        /// that this change has taken is overwritten.
+        /// </summary>
+        public int WriteBlock(int old, byte[] bytes, int count)
+        {
+            RequireCurrent();
+            int block = old;
+            if (old == NoBlock || !Owns(old))
+            {
+                block = TakeBlock();
+                Free(old);
+            }
+
             _catalog.Store.Write(block, bytes, count);
             return block;
         }
 
+        public void Free(int block)
+        {
+            if (block == NoBlock)
+            {
+                return;
+            }
+
+            if (Owns(block))
+            {
+                _catalog.Pool.GiveBack(_claim!, block);
+            }
+            else if (_catalog.Table.HoldsData(block))
+            {
+                Freed ??= _catalog.NewSet();
+                Freed.Add(block);
+            }
+        }
+
         public int TakeBlock()
         {
-            RequireCurrent();
-            Taken ??= _catalog.Pool.Claim();
-            return _catalog.Pool.Take(Taken);
+            RequireRoom(1);
+            _claim ??= _catalog.Pool.NewClaim();
+            return _catalog.Pool.Take(_claim);
         }
 
         public void RequireCurrent()
@@ -121,18 +205,23 @@ namespace Iot.Device.WinbondFlash.Storage
             _catalog.EnterToChange();
             if (_epoch != _catalog.Epoch)
             {
-                throw new IOException("A call to this store has failed since the file was created. Create it again.");
+                throw new IOException("A call to this store has failed since the writer was opened. Open it again.");
             }
         }
 
-        public void Dispose()
-        {
-            if (Taken != null && _epoch == _catalog.Epoch)
-            {
-                _catalog.Pool.Release(Taken);
-            }
+        /// <summary>Needs no lock and no heap, and catches nothing.</summary>
+        public void Dispose() => _claim?.Release();
 
-            Taken = null;
+        private bool Owns(int block) => _claim != null && _claim.Blocks.Contains(block);
+
+        private void FreeBlocksOf(Entry entry)
+        {
+            if (entry.IsDamaged || entry.Descriptor.DataBlocks > 0)
+            {
+                Freed ??= _catalog.NewSet();
+                HasLostBlocks |= !_catalog.TryAddBlocks(entry, Freed);
+                Freed.Remove(entry.Block);
+            }
         }
     }
 }

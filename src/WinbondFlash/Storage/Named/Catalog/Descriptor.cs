@@ -13,12 +13,15 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public const int MostPointers = 16;
         public const int PointerSize = 2;
+        public const long NoChecksum = -1;
 
         private const int NameLengthAt = 0;
         private const int TypeAt = 1;
         private const int DataBlocksAt = 2;
         private const int LengthAt = 4;
         private const int ChecksumAt = 8;
+        private const int TimeAloneAt = 2;
+        private const int TimeAfterChecksumAt = 12;
         private const int ShortHeader = 8;
         private const int FullHeader = 18;
 
@@ -77,9 +80,24 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The <see cref="ContentChecksum"/> of the data blocks, if <see cref="HasChecksum"/>.</summary>
         public long Checksum => BitConverter.ToInt32(_bytes, ChecksumAt) & ContentChecksum.Mask;
 
+        /// <summary>The <see cref="EntryTime"/> of the last change.</summary>
+        public long Time
+        {
+            get
+            {
+                int at = TimePlace(_form);
+                return at == 0
+                    ? EntryTime.Unknown
+                    : ((long)Fields.Get24(_bytes, at + 3) << 24) + Fields.Get24(_bytes, at);
+            }
+        }
+
         public bool HasLists => DataBlocks > MostPointers;
 
         public int PointerCount => (_tailAt - _pointersAt) / PointerSize;
+
+        /// <summary>The data blocks, the lists and this one.</summary>
+        public int BlockCount => DataBlocks + CountLists(DataBlocks, _blockSize) + 1;
 
         public int TailLength => _bytes.Length - _tailAt;
 
@@ -92,8 +110,25 @@ namespace Iot.Device.WinbondFlash.Storage
             dataBlocks <= MostPointers ? 0 : (((dataBlocks * PointerSize) - 1) / ListSize(blockSize)) + 1;
 
         /// <summary>The longest tail that a new descriptor has room for.</summary>
-        public static int TailRoom(byte[] name, int dataBlocks, int blockSize) =>
-            blockSize - HeaderSize(dataBlocks) - name.Length - (PointerSize * CountPointers(dataBlocks, blockSize));
+        public static int TailRoom(int nameLength, int dataBlocks, bool hasChecksum, int blockSize) =>
+            blockSize - (dataBlocks > 0 && hasChecksum ? FullHeader : ShortHeader) - nameLength
+            - (PointerSize * CountPointers(dataBlocks, blockSize));
+
+        /// <summary>The blocks that a new entry takes: its data, its lists and its descriptor.</summary>
+        public static long CountBlocks(int nameLength, long length, int blockSize)
+        {
+            // No store has more lists, so beyond them the count need only be too large.
+            long dataBlocks = length / blockSize;
+            int mostListed = MostPointers * ListSize(blockSize) / PointerSize;
+            if (dataBlocks >= mostListed)
+            {
+                return dataBlocks + MostPointers + 1;
+            }
+
+            bool isTailInBlock = length % blockSize > TailRoom(nameLength, (int)dataBlocks, true, blockSize);
+            int blocks = (int)dataBlocks + (isTailInBlock ? 1 : 0);
+            return blocks + CountLists(blocks, blockSize) + 1;
+        }
 
         /// <summary>Returns null if there are no bytes, or they contradict themselves.</summary>
         public static Descriptor? Parse(byte[]? bytes, int blockSize)
@@ -103,26 +138,52 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Describes data whose blocks are written. What they do not hold must fit as the tail.
+        /// Describes data whose blocks are written. What they do not hold must fit as the tail. Data blocks with
+        /// <see cref="NoChecksum"/> can have no time.
         /// </summary>
         public static Descriptor Create(
-            byte[] name, int type, int length, int dataBlocks, long checksum, byte[] pointers, byte[] tail, int blockSize)
+            byte[] name,
+            int type,
+            long time,
+            int length,
+            int dataBlocks,
+            long checksum,
+            byte[]? pointers,
+            byte[] tail,
+            int blockSize)
         {
-            int nameAt = HeaderSize(dataBlocks);
+            Form form = dataBlocks == 0
+                ? (time == EntryTime.Unknown ? Form.Plain : Form.Timed)
+                : (checksum == NoChecksum ? Form.Plain : Form.Full);
+            int nameAt = form == Form.Full ? FullHeader : ShortHeader;
             int pointersSize = PointerSize * CountPointers(dataBlocks, blockSize);
             int tailLength = Numbers.Max(length - (dataBlocks * blockSize), 0);
             byte[] bytes = new byte[nameAt + name.Length + pointersSize + tailLength];
             bytes[NameLengthAt] = (byte)name.Length;
-            bytes[TypeAt] = (byte)(type | (int)(dataBlocks == 0 ? Form.Plain : Form.Full));
-            Fields.Put16(bytes, DataBlocksAt, dataBlocks);
-            Fields.Put32(bytes, LengthAt, length);
-            if (dataBlocks > 0)
+            bytes[TypeAt] = (byte)(type | (int)form);
+            if (form != Form.Timed)
+            {
+                Fields.Put16(bytes, DataBlocksAt, dataBlocks);
+                Fields.Put32(bytes, LengthAt, length);
+            }
+
+            if (form == Form.Full)
             {
                 Fields.Put32(bytes, ChecksumAt, checksum);
             }
 
+            if (form != Form.Plain)
+            {
+                Fields.Put32(bytes, TimePlace(form), time);
+                Fields.Put16(bytes, TimePlace(form) + sizeof(int), (int)(time >> 32));
+            }
+
             name.CopyTo(bytes, nameAt);
-            Array.Copy(pointers, 0, bytes, nameAt + name.Length, pointersSize);
+            if (pointers != null)
+            {
+                Array.Copy(pointers, 0, bytes, nameAt + name.Length, pointersSize);
+            }
+
             Array.Copy(tail, 0, bytes, bytes.Length - tailLength, tailLength);
             return new Descriptor(bytes, blockSize);
         }
@@ -131,39 +192,15 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public int GetPointer(int index) => BitConverter.ToUInt16(_bytes, _pointersAt + (PointerSize * index));
 
+        public void CopyPointers(byte[] buffer) => Array.Copy(_bytes, _pointersAt, buffer, 0, _tailAt - _pointersAt);
+
         public void CopyTail(byte[] buffer) => Array.Copy(_bytes, _tailAt, buffer, 0, TailLength);
 
         public void WriteTo(RootedStore store, int block) => store.Write(block, _bytes);
 
-        /// <summary>
-        /// The descriptor of the same data blocks, with this name and a longer tail. Null if that takes other blocks.
-        /// </summary>
-        public Descriptor? Extend(byte[] name, byte[] data, int offset, int count)
-        {
-            int kept = _bytes.Length - _pointersAt;
-            int keptAt = _nameAt + name.Length;
-            bool endsInDataBlock = Length < DataBlocks * _blockSize;
-            if ((endsInDataBlock && count > 0) || count > _blockSize - keptAt - kept)
-            {
-                return null;
-            }
-
-            byte[] bytes = new byte[keptAt + kept + count];
-            Array.Copy(_bytes, bytes, _nameAt);
-            bytes[NameLengthAt] = (byte)name.Length;
-            bytes[TypeAt] = (byte)(Type | (int)(IsFirstVersion ? Form.Plain : _form));
-            if (_form != Form.Timed)
-            {
-                Fields.Put32(bytes, LengthAt, Length + count);
-            }
-
-            name.CopyTo(bytes, _nameAt);
-            Array.Copy(_bytes, _pointersAt, bytes, keptAt, kept);
-            Array.Copy(data, offset, bytes, keptAt + kept, count);
-            return new Descriptor(bytes, _blockSize);
-        }
-
-        private static int HeaderSize(int dataBlocks) => dataBlocks == 0 ? ShortHeader : FullHeader;
+        /// <summary>Returns 0 for a form without a time.</summary>
+        private static int TimePlace(Form form) =>
+            form == Form.Full ? TimeAfterChecksumAt : form == Form.Timed ? TimeAloneAt : 0;
 
         private static int CountPointers(int dataBlocks, int blockSize) =>
             dataBlocks <= MostPointers ? dataBlocks : CountLists(dataBlocks, blockSize);

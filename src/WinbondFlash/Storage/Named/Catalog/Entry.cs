@@ -24,6 +24,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <exception cref="StorageException">The descriptor is damaged.</exception>
         public Descriptor Descriptor => _descriptor ?? throw Damage();
 
+        /// <summary>The blocks that the entry is known to own.</summary>
+        public int BlockCount => _descriptor == null ? 1 : _descriptor.BlockCount;
+
         public static Entry Read(RootedStore store, int block)
         {
             Descriptor? descriptor = Descriptor.Parse(store.TryRead(block), store.BlockSize);

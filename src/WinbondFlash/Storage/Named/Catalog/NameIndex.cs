@@ -28,11 +28,14 @@ namespace Iot.Device.WinbondFlash.Storage
         public NameIndex(RootedStore store)
         {
             _store = store;
-            _bucketCount = (store.BlockCount * BucketBytesPerBlock / store.BlockSize) + 1;
+            _bucketCount = CountBuckets(store.BlockSize, store.BlockCount);
         }
 
         /// <summary>The block after the last bucket.</summary>
         public int End => RootedStore.RootBlocks + _bucketCount;
+
+        public static int CountBuckets(int blockSize, int blockCount) =>
+            (blockCount * BucketBytesPerBlock / blockSize) + 1;
 
         /// <summary>Returns the entry with this name, else a damaged one that the name leads to, else null.</summary>
         public Entry? Find(byte[] name, BlockSet descriptors)
@@ -100,14 +103,14 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Drops the hints of a name's bucket that lead to none of <paramref name="descriptors"/>.</summary>
-        public void Tidy(byte[] name, BlockSet descriptors)
+        public void Tidy(byte[] name, BlockSet descriptors) => TidyBucket(BucketOf(Hash(name)), descriptors);
+
+        /// <summary>The same for every bucket.</summary>
+        public void TidyAll(BlockSet descriptors)
         {
-            int bucket = BucketOf(Hash(name));
-            byte[]? hints = ReadHints(bucket);
-            byte[] kept = hints == null ? ListHints(bucket, descriptors) : Keep(hints, descriptors, except: BlockSet.None);
-            if (hints == null || kept.Length < hints.Length)
+            for (int bucket = RootedStore.RootBlocks; bucket < End; bucket++)
             {
-                _store.Write(bucket, kept);
+                TidyBucket(bucket, descriptors);
             }
         }
 
@@ -140,6 +143,16 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             return Bytes.Slice(kept, 0, size);
+        }
+
+        private void TidyBucket(int bucket, BlockSet descriptors)
+        {
+            byte[]? hints = ReadHints(bucket);
+            byte[] kept = hints == null ? ListHints(bucket, descriptors) : Keep(hints, descriptors, BlockSet.None);
+            if (hints == null || kept.Length < hints.Length)
+            {
+                _store.Write(bucket, kept);
+            }
         }
 
         private long Hash(byte[] name) => _checksum.Compute(name, 0, name.Length);

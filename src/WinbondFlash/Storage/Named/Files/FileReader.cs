@@ -1,18 +1,18 @@
 using System;
 using System.IO;
+using System.Threading;
 
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
     /// The bytes that a file had when it was opened. Once its blocks may hold something else, reading them throws.
     /// </summary>
-    internal sealed class FileReader : Stream
+    internal sealed class FileReader : Stream, IDisposable
     {
         private const int None = -1;
 
         private readonly Catalog _catalog;
-        private readonly OpenFiles _openFiles;
-        private readonly OpenFile _file;
+        private readonly OpenEntry _file;
         private readonly int _epoch;
         private readonly int _length;
         private readonly byte[] _chunk;
@@ -20,23 +20,22 @@ namespace Iot.Device.WinbondFlash.Storage
         private int _revision;
         private int _chunkIndex = None;
         private long _position;
-        private bool _isClosed;
+        private int _closed;
 
-        public FileReader(Catalog catalog, OpenFiles openFiles, Entry entry)
+        public FileReader(Catalog catalog, Entry entry)
         {
             _catalog = catalog;
-            _openFiles = openFiles;
             _epoch = catalog.Epoch;
             _reader = catalog.NewReader(entry);
             _length = _reader.Length;
             _chunk = new byte[catalog.BlockSize];
-            _file = openFiles.Open(entry.Name);
+            _file = catalog.OpenEntries.Open(entry.Name);
             _revision = _file.Revision;
         }
 
-        public override bool CanRead => !_isClosed;
+        public override bool CanRead => _closed == 0;
 
-        public override bool CanSeek => !_isClosed;
+        public override bool CanSeek => _closed == 0;
 
         public override bool CanWrite => false;
 
@@ -46,6 +45,19 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             get => _position;
             set => _position = value >= 0 ? value : throw new ArgumentOutOfRangeException(nameof(value));
+        }
+
+        /// <summary>The position that a seek asks for.</summary>
+        public static long Locate(Stream stream, long offset, SeekOrigin origin)
+        {
+            long position = offset + origin switch
+            {
+                SeekOrigin.Begin => 0,
+                SeekOrigin.Current => stream.Position,
+                SeekOrigin.End => stream.Length,
+                _ => throw new ArgumentException("There is no such origin.", nameof(origin)),
+            };
+            return position >= 0 ? position : throw new IOException("That place lies before the start of the file.");
         }
 
         public override int Read(byte[] buffer, int offset, int count)
@@ -105,15 +117,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public override long Seek(long offset, SeekOrigin origin)
         {
             RequireOpen();
-            long position = offset + origin switch
-            {
-                SeekOrigin.Begin => 0,
-                SeekOrigin.Current => _position,
-                SeekOrigin.End => _length,
-                _ => throw new ArgumentException("There is no such origin.", nameof(origin)),
-            };
-            _position = position >= 0 ? position : throw new IOException("That place lies before the start of the file.");
-            return position;
+            return _position = Locate(this, offset, origin);
         }
 
         public override void Flush()
@@ -124,29 +128,27 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public override void Write(byte[] buffer, int offset, int count) => throw ReadOnly();
 
+#if NANOFRAMEWORK_1_0
+        // As for FileWriter, "using" must not go through the catch in Stream.Dispose.
+        void IDisposable.Dispose() => Close();
+
+#endif
         protected override void Dispose(bool disposing)
         {
-            if (disposing)
+            if (disposing && Interlocked.Exchange(ref _closed, 1) == 0)
             {
-                lock (_catalog)
-                {
-                    if (!_isClosed)
-                    {
-                        _isClosed = true;
-                        _openFiles.Close(_file);
-                    }
-                }
+                _file.RemoveStream();
             }
 
             base.Dispose(disposing);
         }
 
         private static NotSupportedException ReadOnly() =>
-            new NotSupportedException("This stream only reads. Use Create or Append.");
+            new NotSupportedException("This stream only reads. Use OpenWrite.");
 
         private void RequireOpen()
         {
-            if (_isClosed)
+            if (_closed != 0)
             {
                 throw new ObjectDisposedException(nameof(FileReader));
             }
@@ -183,7 +185,7 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         private IOException Gone() => new IOException(
-            "\"" + Utf8.Decode(_file.Name) + "\" was replaced, moved or deleted while it was read, " +
+            "\"" + Utf8.Decode(_file.Name) + "\" was replaced, changed, moved or deleted while it was read, " +
             "or a call failed. Open it again.");
     }
 }

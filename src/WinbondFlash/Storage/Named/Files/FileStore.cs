@@ -1,3 +1,9 @@
+using System;
+#if NANOFRAMEWORK_1_0
+using System.Collections;
+#else
+using System.Collections.Generic;
+#endif
 using System.IO;
 
 namespace Iot.Device.WinbondFlash.Storage
@@ -8,7 +14,8 @@ namespace Iot.Device.WinbondFlash.Storage
     /// region has one instance at a time.
     /// </summary>
     /// <remarks>
-    /// A missing file is an <see cref="IOException"/>, on .NET a FileNotFoundException. A
+    /// A missing file is an <see cref="IOException"/>, on .NET a FileNotFoundException. A name that no file can have is
+    /// simply missing, and an <see cref="ArgumentException"/> only where a file is to get it. A
     /// <see cref="StorageException"/> says that a file is damaged, or that the region is full or worn out.
     /// </remarks>
     public sealed class FileStore
@@ -19,7 +26,6 @@ namespace Iot.Device.WinbondFlash.Storage
         internal const int EntryType = 0;
 
         private readonly Catalog _catalog;
-        private readonly OpenFiles _openFiles = new OpenFiles();
 
         private FileStore(RootedStore store) => _catalog = new Catalog(store);
 
@@ -31,6 +37,14 @@ namespace Iot.Device.WinbondFlash.Storage
         /// committed.
         /// </summary>
         public long FreeBytes => _catalog.FreeBytes;
+
+        /// <summary>
+        /// Gives each change its time, or is null for <see cref="DateTime.UtcNow"/>. A time before 2020 is taken for a
+        /// clock that was not set, and stored as <see cref="FileEntry.UnknownTime"/>.
+        /// </summary>
+        public FileClock? Clock { get; set; }
+
+        internal Catalog Catalog => _catalog;
 
         /// <summary>Mounts the files in a region of 32 KiB to 64 MiB, or formats the region if it is blank.</summary>
         /// <exception cref="StorageException">The region holds something else, which is left as it is.</exception>
@@ -72,34 +86,55 @@ namespace Iot.Device.WinbondFlash.Storage
         /// Begins a new file, or the new content of one that exists. Nothing changes until
         /// <see cref="FileWriter.Commit"/>.
         /// </summary>
-        public FileWriter Create(string name)
-        {
-            byte[] key = EncodeName(name, nameof(name));
-            lock (_catalog)
-            {
-                return new FileWriter(_catalog, _openFiles, key);
-            }
-        }
+        /// <returns>An empty writer that goes from start to end. Of several for one name, the last commit wins.</returns>
+        public FileWriter Create(string name) => NewWriter(name, keepsContent: false);
 
         /// <summary>
-        /// Opens a seekable stream of the bytes that the file has now. Appends do not disturb it. Once the file is
-        /// replaced, moved or deleted, a read gives old bytes or throws <see cref="IOException"/>.
+        /// Begins to change any part of a file, or makes it if there is none. Only the blocks that are written to need
+        /// time and room. Nothing changes until <see cref="FileWriter.Commit"/>.
         /// </summary>
+        /// <returns>
+        /// A seekable writer at the start of the old content. If anything else changes the file first, it throws
+        /// <see cref="IOException"/>.
+        /// </returns>
+        /// <exception cref="StorageException">The file is damaged. <see cref="Create"/> replaces it.</exception>
+        public FileWriter OpenWrite(string name) => NewWriter(name, keepsContent: true);
+
+        /// <summary>
+        /// Opens a seekable stream of the bytes that the file has now. Appends do not disturb it. After any other
+        /// change to the file, a read gives old bytes or throws <see cref="IOException"/>.
+        /// </summary>
+        /// <exception cref="IOException">There is no such file.</exception>
         public Stream OpenRead(string name)
         {
             lock (_catalog)
             {
-                return new FileReader(_catalog, _openFiles, Require(name, nameof(name)));
+                return new FileReader(_catalog, Require(name, nameof(name)));
             }
         }
 
         /// <summary>Makes or replaces a file in one atomic, durable step.</summary>
+        /// <exception cref="StorageException">It does not fit beside the old content. Nothing was written.</exception>
         public void WriteAllBytes(string name, byte[] data)
         {
             WinbondFlash.Check.NotNull(data, nameof(data));
-            using FileWriter writer = Create(name);
-            writer.Write(data, 0, data.Length);
-            writer.Commit();
+            byte[] key = EncodeName(name, nameof(name));
+            long time = ReadClock();
+            lock (_catalog)
+            {
+                using var change = new Change(_catalog);
+                Entry? old = _catalog.Find(key);
+                long blocks = Descriptor.CountBlocks(key.Length, data.Length, _catalog.BlockSize);
+                if (blocks > 1)
+                {
+                    // How much a damaged file frees shows only at the commit.
+                    int reserve = old != null && old.IsDamaged ? 0 : BlockPool.Reserve;
+                    change.RequireRoom(blocks, freed: old == null ? 0 : old.BlockCount, reserve);
+                }
+
+                change.Put(key, EntryType, time, data, old);
+                _catalog.Commit(change);
+            }
         }
 
         /// <summary>Makes or replaces a file with text, as UTF-8 without a byte order mark.</summary>
@@ -127,54 +162,66 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>
         /// Adds bytes to the end of a file in one atomic, durable step. A file that does not exist is made.
         /// </summary>
+        /// <exception cref="StorageException">They do not fit, or the end of the file is damaged.</exception>
         public void Append(string name, byte[] data, int offset, int count)
         {
             byte[] key = EncodeName(name, nameof(name));
             WinbondFlash.Check.Buffer(data, offset, count);
+            long time = ReadClock();
             lock (_catalog)
             {
                 using var change = new Change(_catalog);
                 Entry? old = _catalog.Find(key);
-                if (old == null)
+                if (old == null || count > 0)
                 {
-                    change.Put(key, EntryType, data, offset, count, old: null);
-                }
-                else if (count > 0)
-                {
-                    change.Extend(old, key, data, offset, count);
+                    var writer = new EntryWriter(change, _catalog, old);
+                    writer.Write(writer.Length, data, offset, count);
+                    writer.Finish(key, EntryType, time);
                 }
 
                 _catalog.Commit(change);
-                _openFiles.NoteAppend(key);
             }
         }
 
         /// <summary>Tells whether there is such a file. One that is damaged counts.</summary>
-        public bool Exists(string name) => _catalog.Find(EncodeName(name, nameof(name))) != null;
+        public bool Exists(string name) => _catalog.Find(TryEncodeName(name, nameof(name))) != null;
 
         /// <summary>The bytes in a file.</summary>
+        /// <exception cref="IOException">There is no such file.</exception>
         public long GetLength(string name) => Require(name, nameof(name)).Descriptor.Length;
+
+        /// <summary>The length and the time of a file.</summary>
+        /// <exception cref="IOException">There is no such file.</exception>
+        /// <exception cref="StorageException">They are lost to damage.</exception>
+        public FileEntry GetInfo(string name)
+        {
+            Entry entry = Require(name, nameof(name));
+            return entry.IsDamaged ? throw entry.Damage() : new FileEntry(entry);
+        }
 
         /// <summary>
         /// Deletes a file, also from a full store or when it is damaged, and tells whether there was one.
         /// </summary>
-        public bool Delete(string name)
-        {
-            byte[] key = EncodeName(name, nameof(name));
-            lock (_catalog)
-            {
-                bool existed = _catalog.Remove(key);
-                _openFiles.NoteGone(key);
-                return existed;
-            }
-        }
+        public bool Delete(string name) => _catalog.Remove(TryEncodeName(name, nameof(name)));
 
-        /// <summary>Renames a file in one atomic, durable step, without copying it.</summary>
+        /// <summary>
+        /// Deletes every file whose name begins with a prefix, in one atomic, durable step, also from a full store.
+        /// </summary>
+        /// <param name="prefix">Such as "www/". Without the slash it takes "www2" too, and "" takes all files.</param>
+        /// <returns>How many there were.</returns>
+        public int DeleteAll(string prefix) => _catalog.RemoveAll(TryEncodePrefix(prefix));
+
+        /// <summary>
+        /// Renames a file in one atomic, durable step, also in a full store. It keeps its time, and is not copied.
+        /// </summary>
         /// <param name="source">The name that it has.</param>
         /// <param name="destination">The name that it gets.</param>
         /// <param name="overwrite">
         /// Whether a file of that name is deleted in the same step. If not, it is an <see cref="IOException"/>.
         /// </param>
+        /// <exception cref="StorageException">
+        /// The longer name takes a block more, and earlier renames have used up those that a full store keeps for it.
+        /// </exception>
         public void Move(string source, string destination, bool overwrite = false)
         {
             byte[] key = EncodeName(destination, nameof(destination));
@@ -194,20 +241,33 @@ namespace Iot.Device.WinbondFlash.Storage
                         "There is already a file \"" + destination + "\". Pass overwrite: true to replace it.");
                 }
 
-                change.Extend(moved, key, new byte[0], 0, 0);
+                change.Rename(moved, key);
                 change.Remove(replaced);
                 _catalog.Commit(change);
-                _openFiles.NoteGone(moved.Name);
-                _openFiles.NoteGone(key);
             }
         }
 
         /// <summary>
-        /// The names that begin with a prefix, in the order of their code points. It reads one block of every file. A
-        /// file whose name is lost to damage shows as "?damaged-" and a number.
+        /// The files whose names begin with a prefix, each as a <see cref="FileEntry"/>, in no order. It holds one at a
+        /// time, and reads one block of every file in the store.
         /// </summary>
-        public string[] GetNames(string prefix = "") =>
-            _catalog.GetNames(Utf8.Encode(prefix, MaxNameLength, nameof(prefix)));
+        /// <remarks>
+        /// The store may be changed meanwhile. A file that changes may then be left out or come twice, and no other is.
+        /// </remarks>
+#if NANOFRAMEWORK_1_0
+        public IEnumerable List(string prefix = "") => new FileList(_catalog, TryEncodePrefix(prefix));
+#else
+        public IEnumerable<FileEntry> List(string prefix = "") => new FileList(_catalog, TryEncodePrefix(prefix));
+#endif
+
+        /// <summary>
+        /// The names that begin with a prefix, in the order of their code points. They are all in memory at once, so on
+        /// a board use <see cref="List"/>. A file whose name is lost to damage shows as "?damaged-" and a number.
+        /// </summary>
+        public string[] GetNames(string prefix = "") => _catalog.GetNames(TryEncodePrefix(prefix));
+
+        /// <summary>Begins to work out whether files will fit this store as it is now, also on a read-only mount.</summary>
+        public FileStorePlan Plan() => new FileStorePlan(_catalog);
 
         /// <summary>Reads every file and the index, and reports what is damaged.</summary>
         public CheckReport Check() => _catalog.Check();
@@ -221,10 +281,18 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Reports the erases of every segment.</summary>
         public WearReport GetWear() => _catalog.GetWear();
 
+        internal long ReadClock() => EntryTime.FromClock(Clock is FileClock clock ? clock() : DateTime.UtcNow);
+
         private static StoreLayout LayoutOf(IFlashMemory region) => StoreLayout.For(StoreKind.Files, region);
 
         private static byte[] EncodeName(string name, string parameter) =>
             Utf8.EncodeName(name, MaxNameLength, parameter);
+
+        private static byte[]? TryEncodeName(string name, string parameter) =>
+            Utf8.TryEncodeName(name, MaxNameLength, parameter);
+
+        private static byte[]? TryEncodePrefix(string prefix) =>
+            Utf8.TryEncodePrefix(prefix, MaxNameLength, nameof(prefix));
 
 #if NANOFRAMEWORK_1_0
         private static IOException NotFound(string name) =>
@@ -234,9 +302,20 @@ namespace Iot.Device.WinbondFlash.Storage
             new FileNotFoundException(DescribeMissing(name), name);
 #endif
 
-        private static string DescribeMissing(string name) => "There is no file \"" + name + "\".";
+        private static string DescribeMissing(string name) => name.Length > MaxNameLength
+            ? "There is no file with a name of more than " + MaxNameLength + " bytes."
+            : "There is no file \"" + name + "\".";
 
         private Entry Require(string name, string parameter) =>
-            _catalog.Find(EncodeName(name, parameter)) ?? throw NotFound(name);
+            _catalog.Find(TryEncodeName(name, parameter)) ?? throw NotFound(name);
+
+        private FileWriter NewWriter(string name, bool keepsContent)
+        {
+            byte[] key = EncodeName(name, nameof(name));
+            lock (_catalog)
+            {
+                return new FileWriter(this, key, keepsContent);
+            }
+        }
     }
 }

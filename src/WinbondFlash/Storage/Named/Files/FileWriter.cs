@@ -1,5 +1,6 @@
 using System;
 using System.IO;
+using System.Threading;
 
 // It is not called a stream, because unlike one it keeps nothing without a Commit.
 #pragma warning disable CA1710
@@ -8,92 +9,176 @@ namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
     /// The new content of a file, which counts only after <see cref="Commit"/>. Until then, and without it, the old
-    /// file stays. Dispose of it in any case: that gives back the room of what was not committed.
+    /// file stays. Dispose of it in any case: that gives back the room of what was not committed, and never throws.
     /// </summary>
-    public sealed class FileWriter : Stream
+    public sealed class FileWriter : Stream, IDisposable
     {
+        private const long NoTime = -1;
+
+        private readonly FileStore _store;
         private readonly Catalog _catalog;
-        private readonly OpenFiles _openFiles;
         private readonly byte[] _name;
         private readonly Change _change;
         private readonly EntryWriter _writer;
-        private bool _isOpen = true;
+
+        // For a writer that began with the old content: whether that is still the file.
+        private readonly OpenEntry? _file;
+        private readonly int _revision;
+        private readonly bool _isExisting;
+
+        private long _time = NoTime;
+        private int _position;
+        private int _ended;
         private bool _isCommitted;
 
-        internal FileWriter(Catalog catalog, OpenFiles openFiles, byte[] name)
+        internal FileWriter(FileStore store, byte[] name, bool keepsContent)
         {
-            _catalog = catalog;
-            _openFiles = openFiles;
+            _store = store;
+            _catalog = store.Catalog;
             _name = name;
-            _change = new Change(catalog);
-            _writer = new EntryWriter(_change, catalog.BlockSize);
+            _change = new Change(_catalog) { StaysOpen = true };
+            Entry? old = keepsContent ? _catalog.Find(name) : null;
+            _isExisting = old != null;
+            _writer = new EntryWriter(_change, _catalog, old);
+            if (keepsContent)
+            {
+                _file = _catalog.OpenEntries.Open(name);
+                _revision = _file.Revision;
+            }
         }
 
         /// <summary>Always false.</summary>
         public override bool CanRead => false;
 
-        /// <summary>Always false.</summary>
-        public override bool CanSeek => false;
+        /// <summary>True for an open writer of <see cref="FileStore.OpenWrite"/>.</summary>
+        public override bool CanSeek => _file != null && _ended == 0;
 
         /// <summary>True until the writer is committed or disposed of, or a write fails.</summary>
-        public override bool CanWrite => _isOpen;
+        public override bool CanWrite => _ended == 0;
 
-        /// <summary>The bytes written so far.</summary>
+        /// <summary>The bytes in the new content.</summary>
         public override long Length => _writer.Length;
 
-        /// <summary>The bytes written so far. It cannot be set.</summary>
+        /// <summary>Where the next write goes, below 2 GiB. A write beyond the end fills the gap with zeros.</summary>
+        /// <exception cref="NotSupportedException">It is set on a writer of <see cref="FileStore.Create"/>.</exception>
         public override long Position
         {
-            get => _writer.Length;
-            set => throw WriteOnly();
-        }
-
-        /// <summary>
-        /// Adds bytes to the new content. If that fails the writer ends, so a file with a gap can never be committed.
-        /// </summary>
-        /// <exception cref="StorageException">
-        /// The new content does not fit beside the old, or the region is worn out.
-        /// </exception>
-        public override void Write(byte[] buffer, int offset, int count)
-        {
-            Check.Buffer(buffer, offset, count);
-            lock (_catalog)
+            get => _position;
+            set
             {
-                RequireOpen();
-                try
-                {
-                    _writer.Write(buffer, offset, count);
-                }
-                catch
-                {
-                    End();
-                    throw;
-                }
+                RequireSeekable();
+                _position = value >= 0 && value <= int.MaxValue
+                    ? (int)value
+                    : throw new ArgumentOutOfRangeException(nameof(value));
             }
         }
 
-        /// <summary>Makes what was written the file, in one atomic, durable step, and ends the writer.</summary>
-        /// <remarks>A <c>StreamWriter</c> on top keeps text back until it is flushed, so flush it first.</remarks>
+        /// <summary>
+        /// Writes at <see cref="Position"/>. If that fails the writer ends, so a part can never be committed.
+        /// </summary>
         /// <exception cref="StorageException">
-        /// The new content does not fit beside the old, or the region is worn out.
+        /// The new blocks do not fit beside the old, an old one is damaged, or the region is worn out.
         /// </exception>
+        /// <exception cref="IOException">The file was changed since <see cref="FileStore.OpenWrite"/>.</exception>
+        public override void Write(byte[] buffer, int offset, int count)
+        {
+            Check.Buffer(buffer, offset, count);
+            try
+            {
+                lock (_catalog)
+                {
+                    RequireCurrent();
+                    _writer.Write(_position, buffer, offset, count);
+                    _position += count;
+                }
+            }
+            catch
+            {
+                End();
+                throw;
+            }
+        }
+
+        /// <summary>Cuts the new content, or adds zeros to it. It fails as <see cref="Write"/> does.</summary>
+        /// <param name="value">The length in bytes. A position beyond it moves back to it.</param>
+        /// <exception cref="NotSupportedException">The writer is one of <see cref="FileStore.Create"/>.</exception>
+        public override void SetLength(long value)
+        {
+            RequireSeekable();
+            if (value < 0 || value > int.MaxValue)
+            {
+                throw new ArgumentOutOfRangeException(nameof(value));
+            }
+
+            try
+            {
+                lock (_catalog)
+                {
+                    RequireCurrent();
+                    _writer.SetLength((int)value);
+                    _position = Numbers.Min(_position, (int)value);
+                }
+            }
+            catch
+            {
+                End();
+                throw;
+            }
+        }
+
+        /// <summary>Moves <see cref="Position"/>, and returns it.</summary>
+        /// <exception cref="IOException">The place lies before the start.</exception>
+        /// <exception cref="NotSupportedException">The writer is one of <see cref="FileStore.Create"/>.</exception>
+        public override long Seek(long offset, SeekOrigin origin)
+        {
+            RequireSeekable();
+            return Position = FileReader.Locate(this, offset, origin);
+        }
+
+        /// <summary>Gives the file this time at the commit, in place of that of <see cref="FileStore.Clock"/>.</summary>
+        /// <param name="time">
+        /// It is kept to the millisecond. Any up to the start of 1601 means <see cref="FileEntry.UnknownTime"/>.
+        /// </param>
+        public void SetLastWriteTimeUtc(DateTime time)
+        {
+            RequireOpen();
+            _time = EntryTime.From(time);
+        }
+
+        /// <summary>
+        /// Makes the new content the file, in one atomic, durable step, and ends the writer. If nothing was done to an
+        /// existing file, it writes nothing.
+        /// </summary>
+        /// <remarks>
+        /// Flush a <c>StreamWriter</c> on top first. The text that it still holds is otherwise left out, and on
+        /// nanoFramework nothing says so.
+        /// </remarks>
+        /// <exception cref="StorageException">
+        /// The new blocks do not fit beside the old, or the region is worn out.
+        /// </exception>
+        /// <exception cref="IOException">The file was changed since <see cref="FileStore.OpenWrite"/>.</exception>
         public void Commit()
         {
-            lock (_catalog)
+            try
             {
-                RequireOpen();
-                try
+                long time = _time == NoTime ? _store.ReadClock() : _time;
+                lock (_catalog)
                 {
-                    _change.Added.Add(_writer.Finish(_name, FileStore.EntryType));
-                    _change.Remove(_catalog.Find(_name));
+                    RequireCurrent();
+                    _change.StaysOpen = false;
+                    if (!_isExisting || _writer.HasChanged || _time != NoTime)
+                    {
+                        _writer.Finish(_name, FileStore.EntryType, time);
+                    }
+
+                    _change.Remove(_file == null ? _catalog.Find(_name) : null);
                     _catalog.Commit(_change);
                     _isCommitted = true;
-                    _openFiles.NoteGone(_name);
                 }
-                finally
-                {
-                    End();
-                }
+            }
+            finally
+            {
+                End();
             }
         }
 
@@ -108,34 +193,38 @@ namespace Iot.Device.WinbondFlash.Storage
 #if NANOFRAMEWORK_1_0
         /// <summary>Not supported.</summary>
         public override int Read(SpanByte buffer) => throw WriteOnly();
+
+        // Stream.Dispose catches all that Close throws, as any call may on a full heap. That would erase an exception
+        // which is passing through "using".
+        void IDisposable.Dispose() => Close();
 #endif
 
-        /// <summary>Not supported.</summary>
-        public override long Seek(long offset, SeekOrigin origin) => throw WriteOnly();
-
-        /// <summary>Not supported.</summary>
-        public override void SetLength(long value) => throw WriteOnly();
-
-        /// <summary>Gives up what was not committed.</summary>
+        /// <summary>Drops what was not committed.</summary>
         protected override void Dispose(bool disposing)
         {
             if (disposing)
             {
-                lock (_catalog)
-                {
-                    End();
-                }
+                End();
             }
 
             base.Dispose(disposing);
         }
 
-        private static NotSupportedException WriteOnly() =>
-            new NotSupportedException("This stream only writes, from start to end.");
+        private static NotSupportedException WriteOnly() => new NotSupportedException("This stream only writes.");
+
+        private void RequireSeekable()
+        {
+            if (_file == null)
+            {
+                throw new NotSupportedException("This stream writes from start to end. One of OpenWrite can seek.");
+            }
+
+            RequireOpen();
+        }
 
         private void RequireOpen()
         {
-            if (!_isOpen)
+            if (_ended != 0)
             {
                 throw new InvalidOperationException(_isCommitted
                     ? "The file was committed without what came after. Flush a StreamWriter before Commit."
@@ -143,9 +232,30 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
+        private void RequireCurrent()
+        {
+            RequireOpen();
+            if (_file == null)
+            {
+                return;
+            }
+
+            _change.RequireCurrent();
+            if (_file.IsGone || _file.Revision != _revision)
+            {
+                throw new IOException(
+                    "\"" + Utf8.Decode(_name) + "\" has changed since this writer was opened. Open it again.");
+            }
+        }
+
+        /// <summary>Takes no lock, as that needs heap on nanoFramework.</summary>
         private void End()
         {
-            _isOpen = false;
+            if (Interlocked.Exchange(ref _ended, 1) == 0)
+            {
+                _file?.RemoveStream();
+            }
+
             _change.Dispose();
         }
     }

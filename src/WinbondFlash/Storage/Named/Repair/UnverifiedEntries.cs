@@ -52,7 +52,7 @@ namespace Iot.Device.WinbondFlash.Storage
             try
             {
                 using var change = new Change(catalog);
-                change.Extend(entry, name, new byte[0], 0, 0);
+                change.Rename(entry, name);
                 catalog.Commit(change);
                 return true;
             }

@@ -21,6 +21,9 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public static byte[] EncodeName(string name) => Utf8.EncodeName(name, SettingsStore.MaxNameLength, nameof(name));
 
+        public static byte[]? TryEncodeName(string name) =>
+            Utf8.TryEncodeName(name, SettingsStore.MaxNameLength, nameof(name));
+
         public static byte[] Encode(string value) => Utf8.Encode(value, SettingsStore.MaxValueLength, nameof(value));
 
         public static byte[] Encode(bool value) => new[] { value ? (byte)1 : (byte)0 };
@@ -33,7 +36,7 @@ namespace Iot.Device.WinbondFlash.Storage
             return Bytes.Slice(value, 0, value.Length);
         }
 
-        /// <exception cref="StorageException">The entry is damaged, or is no setting.</exception>
+        /// <exception cref="StorageException">The entry is damaged, is no setting, or has a later type.</exception>
         public static SettingType TypeOf(Entry entry)
         {
             var type = (SettingType)entry.Descriptor.Type;
@@ -43,15 +46,19 @@ namespace Iot.Device.WinbondFlash.Storage
                 SettingType.String or SettingType.Bytes => true,
                 SettingType.Boolean => length == 1,
                 SettingType.Int32 or SettingType.Single => length == sizeof(int),
-                SettingType.Int64 or SettingType.Double => length == sizeof(long),
-                _ => false,
+                SettingType.Int64 or SettingType.UInt64 or SettingType.Double => length == sizeof(long),
+                SettingType.None => false,
+                _ => throw new StorageException(
+                    StorageError.NewerVersion, entry.ToString() + " has a newer type. Update this library."),
             };
             return isSound ? type : throw entry.Damage();
         }
 
         public static InvalidCastException WrongType(string name, SettingType stored, SettingType asked)
         {
-            const string Text = "The setting \"{0}\" has the type {1}, not {2}. Read it with Get{1}, or set it anew.";
+            const string Text =
+                "The setting \"{0}\" has the type {1}, not {2}, and its value cannot be read as that without loss. " +
+                "Read it with Get{1}, or set it anew.";
             return new InvalidCastException(Check.Text(Text, name, Describe(stored), Describe(asked)));
         }
 
@@ -65,7 +72,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
             else if (old == null || !IsStoredIn(catalog, old))
             {
-                change.Put(Name, (int)_type, _value, 0, _value.Length, old);
+                change.Put(Name, (int)_type, EntryTime.Unknown, _value, old);
             }
         }
 
@@ -75,6 +82,7 @@ namespace Iot.Device.WinbondFlash.Storage
             SettingType.Boolean => "Boolean",
             SettingType.Int32 => "Int32",
             SettingType.Int64 => "Int64",
+            SettingType.UInt64 => "UInt64",
             SettingType.Single => "Single",
             SettingType.Double => "Double",
             _ => "Bytes",

@@ -3,7 +3,7 @@
 
 namespace Iot.Device.WinbondFlash.Storage
 {
-    /// <summary>The type with which a setting was set, and must be read. The numbers are stored on the flash.</summary>
+    /// <summary>The type with which a setting was set. The numbers are stored on the flash.</summary>
     public enum SettingType
     {
         /// <summary>There is no such setting.</summary>
@@ -29,5 +29,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>An array of bytes.</summary>
         Bytes = 7,
+
+        /// <summary>A <see cref="ulong"/>.</summary>
+        UInt64 = 8,
     }
 }

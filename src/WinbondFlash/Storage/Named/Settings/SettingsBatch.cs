@@ -9,10 +9,15 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </summary>
     public sealed class SettingsBatch
     {
+        private readonly SettingsStore _store;
         private readonly Catalog _catalog;
         private readonly ArrayList _settings = new ArrayList();
 
-        internal SettingsBatch(Catalog catalog) => _catalog = catalog;
+        internal SettingsBatch(SettingsStore store)
+        {
+            _store = store;
+            _catalog = store.Catalog;
+        }
 
         /// <inheritdoc cref="SettingsStore.Set(string, string)"/>
         public void Set(string name, string value) => Add(name, SettingType.String, Setting.Encode(value));
@@ -26,6 +31,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <inheritdoc cref="SettingsStore.Set(string, long)"/>
         public void Set(string name, long value) => Add(name, SettingType.Int64, BitConverter.GetBytes(value));
 
+        /// <inheritdoc cref="SettingsStore.Set(string, ulong)"/>
+        public void Set(string name, ulong value) => Add(name, SettingType.UInt64, BitConverter.GetBytes(value));
+
         /// <inheritdoc cref="SettingsStore.Set(string, float)"/>
         public void Set(string name, float value) => Add(name, SettingType.Single, BitConverter.GetBytes(value));
 
@@ -36,7 +44,13 @@ namespace Iot.Device.WinbondFlash.Storage
         public void Set(string name, byte[] value) => Add(name, SettingType.Bytes, Setting.Encode(value));
 
         /// <summary>Removes a setting, if it exists when the batch is committed.</summary>
-        public void Remove(string name) => Add(name, SettingType.None, new byte[0]);
+        public void Remove(string name)
+        {
+            if (Setting.TryEncodeName(name) != null)
+            {
+                Add(name, SettingType.None, new byte[0]);
+            }
+        }
 
         /// <summary>
         /// Makes all the changes in one atomic, durable step, and empties the batch. If it throws, the batch keeps
@@ -47,6 +61,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </exception>
         public void Commit()
         {
+            bool hasChanged;
             lock (_catalog)
             {
                 using var change = new Change(_catalog);
@@ -57,7 +72,10 @@ namespace Iot.Device.WinbondFlash.Storage
 
                 _catalog.Commit(change);
                 _settings.Clear();
+                hasChanged = !change.IsEmpty;
             }
+
+            _store.RaiseChangedIf(hasChanged);
         }
 
         /// <summary>Of two changes to one name, the later counts.</summary>
@@ -79,7 +97,8 @@ namespace Iot.Device.WinbondFlash.Storage
                 // the count.
                 if (_settings.Count >= 2 * _catalog.Store.BlockCount)
                 {
-                    throw BlockPool.Full();
+                    long bytes = (long)_catalog.Store.BlockCount * _catalog.BlockSize;
+                    throw BlockPool.Full(bytes, bytes - _catalog.FreeBytes);
                 }
 
                 _settings.Add(setting);

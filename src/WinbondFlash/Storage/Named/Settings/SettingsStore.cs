@@ -7,8 +7,10 @@ namespace Iot.Device.WinbondFlash.Storage
     /// the new. An instance may be called from several threads; a region has one instance at a time.
     /// </summary>
     /// <remarks>
-    /// A getter throws <see cref="InvalidCastException"/> if the setting has another type. A
-    /// <see cref="StorageException"/> says that a setting is damaged, or that the region is full or worn out.
+    /// A number can be read as any type that holds its value exactly. Otherwise a getter throws
+    /// <see cref="InvalidCastException"/> if the setting has another type. A name that no setting can have is simply
+    /// missing, except to <c>Set</c>, which throws <see cref="ArgumentException"/>. A <see cref="StorageException"/>
+    /// says that a setting is damaged or has a newer type, or that the region is full or worn out.
     /// </remarks>
     public sealed class SettingsStore
     {
@@ -23,12 +25,21 @@ namespace Iot.Device.WinbondFlash.Storage
         private SettingsStore(RootedStore store) => _catalog = new Catalog(store);
 
         /// <summary>
+        /// Raised once by each call on this instance that has changed something: <c>Set</c>, <see cref="Remove"/>,
+        /// <see cref="Clear"/> or a batch. It comes on the caller's thread, when the change is durable and the store is
+        /// unlocked, and what a handler throws reaches that caller. A call that fails raises none.
+        /// </summary>
+        public event EventHandler? Changed;
+
+        /// <summary>
         /// The room that the settings take. Each takes whole blocks, of 128 bytes in a region of 64 KiB.
         /// </summary>
         public long UsedBytes => _catalog.UsedBytes;
 
         /// <summary>The room that is left for more.</summary>
         public long FreeBytes => _catalog.FreeBytes;
+
+        internal Catalog Catalog => _catalog;
 
         /// <summary>Mounts the settings in a region of 32 KiB to 64 MiB, or formats the region if it is blank.</summary>
         /// <exception cref="StorageException">The region holds something else, which is left as it is.</exception>
@@ -81,6 +92,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Sets a value that <see cref="GetInt64"/> reads.</summary>
         public void Set(string name, long value) => Store(name, SettingType.Int64, BitConverter.GetBytes(value));
 
+        /// <summary>Sets a value that <see cref="GetUInt64"/> reads.</summary>
+        public void Set(string name, ulong value) => Store(name, SettingType.UInt64, BitConverter.GetBytes(value));
+
         /// <summary>Sets a value that <see cref="GetSingle"/> reads.</summary>
         public void Set(string name, float value) => Store(name, SettingType.Single, BitConverter.GetBytes(value));
 
@@ -106,7 +120,15 @@ namespace Iot.Device.WinbondFlash.Storage
         public long GetInt64(string name, long fallback = 0) =>
             Read(name, SettingType.Int64) is byte[] value ? BitConverter.ToInt64(value, 0) : fallback;
 
+        /// <summary>Reads a <see cref="ulong"/>, or returns the fallback if there is no such setting.</summary>
+        /// <remarks>
+        /// Release 1.1.0 rounded a <see cref="ulong"/> to a <see cref="float"/>, so one from 2^24 on is refused.
+        /// </remarks>
+        public ulong GetUInt64(string name, ulong fallback = 0) =>
+            Read(name, SettingType.UInt64) is byte[] value ? BitConverter.ToUInt64(value, 0) : fallback;
+
         /// <summary>Reads a <see cref="float"/>, or returns the fallback if there is no such setting.</summary>
+        /// <remarks>It rounds a <see cref="ulong"/>, which programs for release 1.1.0 could read in no other way.</remarks>
         public float GetSingle(string name, float fallback = 0) =>
             Read(name, SettingType.Single) is byte[] value ? BitConverter.ToSingle(value, 0) : fallback;
 
@@ -117,6 +139,18 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Reads an array, or returns null if there is no such setting.</summary>
         public byte[]? GetBytes(string name) => Read(name, SettingType.Bytes);
 
+        /// <summary>Reads a setting of any type, or returns null if there is no such setting.</summary>
+        /// <returns>A string, bool, int, long, ulong, float, double or byte[], as it was set.</returns>
+        public object? GetValue(string name)
+        {
+            lock (_catalog)
+            {
+                return Find(name) is Entry entry
+                    ? SettingValue.Decode(name, Setting.TypeOf(entry), _catalog.NewReader(entry).ReadAll())
+                    : null;
+            }
+        }
+
         /// <summary>The type of a setting, or <see cref="SettingType.None"/> if there is no such setting.</summary>
         public SettingType GetTypeOf(string name) => Find(name) is Entry entry ? Setting.TypeOf(entry) : SettingType.None;
 
@@ -124,7 +158,18 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool Contains(string name) => Find(name) != null;
 
         /// <summary>Removes a setting, also from a full store, and tells whether there was one.</summary>
-        public bool Remove(string name) => _catalog.Remove(Setting.EncodeName(name));
+        public bool Remove(string name)
+        {
+            bool existed = _catalog.Remove(Setting.TryEncodeName(name));
+            RaiseChangedIf(existed);
+            return existed;
+        }
+
+        /// <summary>
+        /// Removes all settings in one atomic, durable step, also from a full store. Their bytes stay on the chip until
+        /// <see cref="Purge"/>.
+        /// </summary>
+        public void Clear() => RaiseChangedIf(_catalog.RemoveAll(new byte[0]) > 0);
 
         /// <summary>
         /// All names, in the order of their code points. A setting whose name is lost to damage shows as "?damaged-"
@@ -133,7 +178,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public string[] GetNames() => _catalog.GetNames(new byte[0]);
 
         /// <summary>Begins a set of changes that take effect together.</summary>
-        public SettingsBatch BeginBatch() => new SettingsBatch(_catalog);
+        public SettingsBatch BeginBatch() => new SettingsBatch(this);
 
         /// <summary>Reads every setting and the index, and reports what is damaged.</summary>
         public CheckReport Check() => _catalog.Check();
@@ -147,20 +192,32 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Reports the erases of every segment.</summary>
         public WearReport GetWear() => _catalog.GetWear();
 
+        internal void RaiseChangedIf(bool hasChanged)
+        {
+            if (hasChanged)
+            {
+                Changed?.Invoke(this, EventArgs.Empty);
+            }
+        }
+
         private static StoreLayout LayoutOf(IFlashMemory region) => StoreLayout.For(StoreKind.Settings, region);
 
         private void Store(string name, SettingType type, byte[] value)
         {
             var setting = new Setting(name, type, value);
+            bool hasChanged;
             lock (_catalog)
             {
                 using var change = new Change(_catalog);
                 setting.AddTo(change, _catalog);
                 _catalog.Commit(change);
+                hasChanged = !change.IsEmpty;
             }
+
+            RaiseChangedIf(hasChanged);
         }
 
-        private Entry? Find(string name) => _catalog.Find(Setting.EncodeName(name));
+        private Entry? Find(string name) => _catalog.Find(Setting.TryEncodeName(name));
 
         private byte[]? Read(string name, SettingType type)
         {
@@ -173,12 +230,10 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
 
                 SettingType stored = Setting.TypeOf(entry);
-                if (stored != type)
-                {
-                    throw Setting.WrongType(name, stored, type);
-                }
-
-                return _catalog.NewReader(entry).ReadAll();
+                byte[] value = _catalog.NewReader(entry).ReadAll();
+                return stored == type
+                    ? value
+                    : SettingValue.Convert(value, stored, type) ?? throw Setting.WrongType(name, stored, type);
             }
         }
     }

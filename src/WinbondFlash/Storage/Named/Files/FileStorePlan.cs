@@ -1,0 +1,68 @@
+using System;
+
+namespace Iot.Device.WinbondFlash.Storage
+{
+    /// <summary>
+    /// Works out whether writes and deletions will fit a store, and changes nothing. Give them in the order in which
+    /// you will make them, and each name once. It is exact for <see cref="FileStore.WriteAllBytes"/>, and for
+    /// <see cref="FileStore.Create"/> it never says that something fits which does not.
+    /// </summary>
+    public sealed class FileStorePlan
+    {
+        private readonly Catalog? _catalog;
+        private readonly int _blockSize;
+        private long _freeBlocks;
+        private long _missingBlocks;
+
+        /// <summary>Begins a plan for a new, empty store. <see cref="FileStore.Plan"/> does for one that exists.</summary>
+        /// <param name="size">The bytes in its region or partition, from 32 KiB to 64 MiB.</param>
+        /// <exception cref="ArgumentOutOfRangeException">No store can have that size.</exception>
+        public FileStorePlan(int size)
+        {
+            var layout = StoreLayout.For(StoreKind.Files, size);
+            _blockSize = layout.BlockSize;
+            _freeBlocks = Catalog.CountEntryBlocks(layout);
+        }
+
+        internal FileStorePlan(Catalog catalog)
+        {
+            _catalog = catalog;
+            _blockSize = catalog.BlockSize;
+            _freeBlocks = catalog.FreeBlocks;
+        }
+
+        /// <summary>Tells whether every step so far fits.</summary>
+        public bool Fits => _missingBlocks == 0;
+
+        /// <summary>
+        /// How much more room would have to be free for that. It is less than the region would have to grow, so try
+        /// other sizes with plans of their own.
+        /// </summary>
+        public long MissingBytes => _missingBlocks * _blockSize;
+
+        /// <summary>Counts a file that is made or replaced. The old content keeps its room until the new is stored.</summary>
+        /// <exception cref="ArgumentException">No file can have that name, or the length is negative.</exception>
+        public void Write(string name, long length)
+        {
+            byte[] key = Utf8.EncodeName(name, FileStore.MaxNameLength, nameof(name));
+            if (length < 0)
+            {
+                throw new ArgumentOutOfRangeException(nameof(length));
+            }
+
+            long taken = Descriptor.CountBlocks(key.Length, length, _blockSize);
+            int freed = CountBlocksOf(key);
+            long missing = taken == 1 && freed == 1
+                ? 0
+                : BlockPool.CountMissing(_freeBlocks, taken, freed, BlockPool.Reserve);
+            _missingBlocks = missing > _missingBlocks ? missing : _missingBlocks;
+            _freeBlocks += freed - taken;
+        }
+
+        /// <summary>Counts the deletion of a file, if the store has it.</summary>
+        public void Delete(string name) =>
+            _freeBlocks += CountBlocksOf(Utf8.TryEncodeName(name, FileStore.MaxNameLength, nameof(name)));
+
+        private int CountBlocksOf(byte[]? name) => _catalog?.Find(name) is Entry entry ? entry.BlockCount : 0;
+    }
+}
