@@ -20,8 +20,8 @@ namespace Iot.Device.WinbondFlash
         private bool _isInCall;
         private bool _isClosed;
 
-        /// <summary>Opens the chip as the expected part, or with null as the one that it says it is.</summary>
-        public Session(IFlashBus bus, SpiFlashOptions? options, Part? expected)
+        /// <summary>Opens the chip as the part that the caller named, or else as the one that it says it is.</summary>
+        public Session(IFlashBus bus, SpiFlashOptions? options, IPartLookup parts)
         {
             Check.NotNull(bus, nameof(bus));
             options ??= new SpiFlashOptions();
@@ -32,7 +32,7 @@ namespace Iot.Device.WinbondFlash
             {
                 Pins.Open(options.WriteProtectPin, options.ResetPin, link.Lanes);
                 long timeout = options.OpenTimeoutMilliseconds * 1000L;
-                Chip = ChipOpener.Open(link, expected, options.AcceptAnyId, timeout);
+                Chip = ChipOpener.Open(link, parts, options.AcceptAnyId, timeout);
             }
             catch
             {

@@ -21,6 +21,12 @@ namespace Iot.Device.WinbondFlash
         private readonly Chip _chip;
         private readonly ArrayReads _reads;
 
+        /// <summary>Opens the chip as the row of <see cref="PartTable"/> that has this name.</summary>
+        internal SpiFlash(string part, IFlashBus bus, SpiFlashOptions? options)
+            : this(new Session(bus, options, new PartQuery(part)))
+        {
+        }
+
         internal SpiFlash(Session session)
         {
             Session = session;
@@ -83,20 +89,8 @@ namespace Iot.Device.WinbondFlash
         /// <inheritdoc cref="Detect(SpiDevice, SpiFlashOptions)"/>
         public static SpiFlash Detect(IFlashBus bus, SpiFlashOptions? options = null)
         {
-            var session = new Session(bus, options, expected: null);
-            Part part = session.Chip.Part;
-            return part.Name switch
-            {
-                nameof(W25Q40CL) => new W25Q40CL(session),
-                nameof(W25Q80JV) => new W25Q80JV(session),
-                nameof(W25Q64BV) => new W25Q64BV(session),
-                nameof(W25Q256FV) => new W25Q256FV(session),
-                nameof(W25M512JV) => new W25M512JV(session),
-
-                // Programs cast to this class on a W25Q80DV too, whose ID and SFDP revision are a JV's.
-                _ when part.JedecId == PartTable.W25Q80JVId && part.Has(Traits.Register3MayFloat) => new W25Q80JV(session),
-                _ => new SpiFlash(session),
-            };
+            var query = new PartQuery(name: null);
+            return query.Create(new Session(bus, options, query));
         }
 
         /// <summary>Whether this part, on this bus, has all of <paramref name="features"/>.</summary>

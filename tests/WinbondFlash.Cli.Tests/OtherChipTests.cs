@@ -115,18 +115,19 @@ public class OtherChipTests : Workspace
         Run("info", "--part", "W25Q128JV").Fails(1, "NAND");
     }
 
+    public static TheoryData<string> PartNames => [.. SpiFlashParts.Names];
+
     [Theory]
-    [InlineData("W25Q16JV", 2)]
-    [InlineData("W25Q32JV", 4)]
-    [InlineData("W25Q64JV", 8)]
-    [InlineData("W25Q128JV", 16)]
-    [InlineData("W25Q256JV", 32)]
-    public void Each_JV_part_is_a_simulated_device_and_a_part_name(string part, int mebibytes)
+    [MemberData(nameof(PartNames))]
+    public void Each_part_of_the_driver_is_a_simulated_device_and_a_part_name(string part)
     {
         DeviceVariable = $"sim:{part}";
+        int capacity = new SimulatedChip(part).Memory.Capacity;
         Outcome info = Run("info", "--json", "--part", part).Succeeds();
-        Assert.Equal((part, mebibytes << 20, ""), ((string)info.Json["part"], (int)info.Json["capacity"], info.Error));
-        Run("write", Put("a.bin", RandomBytes(300)), "--offset", $"{(mebibytes << 20) - 300}").Succeeds();
+        Assert.Equal((part, capacity, ""), ((string)info.Json["part"], (int)info.Json["capacity"], info.Error));
+        Run("write", Put("a.bin", RandomBytes(300)), "--offset", $"{capacity - 300}").Succeeds();
+        Run("info", "--part", "other").Fails(2, "Unknown part", part);
+        Assert.Contains(part, Run("info", "--help").Output);
     }
 
     private Served Serve(SimulatedChip chip)

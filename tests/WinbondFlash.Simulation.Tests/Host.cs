@@ -32,7 +32,7 @@ internal sealed class Host : IDisposable
         }
     }
 
-    public static TheoryData<string> Parts => new(CL, JV, BV, FV, M512);
+    public static TheoryData<string> Parts => [.. SimulatedChip.PartNames];
 
     public SimulatedChip Chip { get; }
 

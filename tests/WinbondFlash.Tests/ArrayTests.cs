@@ -71,7 +71,7 @@ public class ArrayTests
     [MemberData(nameof(Parts), MemberType = typeof(Rig))]
     public void EraseChip_wipes_every_die(string part)
     {
-        using var rig = new Rig(part);
+        using Rig rig = Named(part);
         int last = rig.Flash.Capacity - 1;
         rig.Poke(0, [0]);
         rig.Poke(last, [0]);

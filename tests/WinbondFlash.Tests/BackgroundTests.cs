@@ -10,7 +10,7 @@ public class BackgroundTests
     [MemberData(nameof(Parts), MemberType = typeof(Rig))]
     public void A_stream_of_reads_is_hardly_delayed_and_does_not_starve_the_erase(string part)
     {
-        using var rig = new Rig(part);
+        using Rig rig = Named(part);
         rig.Poke(0, new byte[8192]);
         byte[] data = rig.Poke(256 * KiB, RandomBytes(64));
         double undisturbed = rig.Time(_ => rig.Read(256 * KiB, 64));
@@ -31,7 +31,7 @@ public class BackgroundTests
     [MemberData(nameof(Parts), MemberType = typeof(Rig))]
     public void A_program_elsewhere_runs_inside_the_erase(string part)
     {
-        using var rig = new Rig(part);
+        using Rig rig = Named(part);
         int far = (rig.Flash.Capacity / rig.Flash.DieCount) - 1000;
         byte[] data = RandomBytes(600);
         rig.Flash.BeginErase(0, 64 * KiB);
@@ -74,7 +74,7 @@ public class BackgroundTests
     [MemberData(nameof(Parts), MemberType = typeof(Rig))]
     public void An_explicit_suspend_holds_until_Resume_however_long(string part)
     {
-        using var rig = new Rig(part);
+        using Rig rig = Named(part);
         SpiFlash flash = rig.Flash;
         Assert.False(flash.Suspend());
         rig.Poke(0, new byte[4096]);

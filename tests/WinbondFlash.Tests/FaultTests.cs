@@ -125,7 +125,7 @@ public class FaultTests
     [MemberData(nameof(Parts), MemberType = typeof(Rig))]
     public void A_chip_that_takes_its_maximum_times_does_not_time_out(string part)
     {
-        using var rig = new Rig(part);
+        using Rig rig = Named(part);
         rig.Chip.UseMaximumTimes = true;
         rig.Flash.Protection.Protect(0, rig.Flash.Capacity);
         rig.Flash.Protection.Clear();
@@ -174,7 +174,7 @@ public class FaultTests
     [MemberData(nameof(Parts), MemberType = typeof(Rig))]
     public void A_write_right_after_power_up_waits_for_tPUW(string part)
     {
-        using var rig = new Rig(part);
+        using Rig rig = Named(part);
         rig.Chip.PowerCycle();
         rig.Flash.Program(0, [7], 0, 1);
         rig.Chip.PowerCycle();

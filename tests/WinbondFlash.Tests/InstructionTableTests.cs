@@ -6,21 +6,25 @@ namespace WinbondFlash.Tests;
 
 public class InstructionTableTests
 {
+    private static readonly string[][] Table =
+    [
+        .. Manual.Read("docs/parts.md").Split('\n')
+            .Where(line => Regex.IsMatch(line, @"^\| (Opcode|[0-9A-F]{2}h) "))
+            .Select(line => line.Split('|', StringSplitOptions.TrimEntries)),
+    ];
+
+    [Fact]
+    public void Each_column_is_headed_by_a_part() =>
+        Assert.Equal(Table[0][4..^1].Length, SpiFlashParts.Names.Count(part => ColumnOf(part) >= 0));
+
     [Theory]
     [MemberData(nameof(Parts), MemberType = typeof(Rig))]
-    public void The_API_reaches_exactly_the_instructions_that_the_manual_lists_for_the_part(string part)
+    public void The_API_reaches_the_instructions_that_the_manual_lists_for_the_part(string part)
     {
-        int column = 4 + Array.IndexOf(["W25Q40CL", "W25Q80JV", "W25Q64BV", "W25Q256FV", "W25M512JV"], part);
-        IEnumerable<string> listed = File.ReadLines(Path.Combine(Needs.RepoRoot, "docs", "parts.md"))
-            .Where(line => Regex.IsMatch(line, @"^\| [0-9A-F]{2}h "))
-            .Select(line => line.Split('|', StringSplitOptions.TrimEntries))
-            .Where(cells => cells[column] == "●")
-            .SelectMany(cells => cells[1].Split(' '));
-
         var accepted = new HashSet<string>();
         foreach (int lanes in new[] { 1, 4 })
         {
-            using var rig = new Rig(part, lanes);
+            using Rig rig = Named(part, lanes);
             UseEverything(rig.Flash);
             Assert.Empty(rig.Chip.Ignored);
 
@@ -29,8 +33,16 @@ public class InstructionTableTests
             accepted.UnionWith(Enumerable.Range(0, 255).Where(opcode => rig.Count((byte)opcode) > 0).Select(opcode => $"{opcode:X2}h"));
         }
 
-        Assert.Equal(listed.Order(), accepted.Order());
+        // A part without a column may use any instruction of the table.
+        int column = ColumnOf(part);
+        IEnumerable<string> listed = Table[1..]
+            .Where(cells => column < 0 || cells[column] == "●")
+            .SelectMany(cells => cells[1].Split(' '));
+        Assert.Equal((column < 0 ? listed.Intersect(accepted) : listed).Order(), accepted.Order());
     }
+
+    /// <summary>The headings leave out W25Q, or the W25 of another family.</summary>
+    private static int ColumnOf(string part) => Array.IndexOf(Table[0], Regex.Replace(part, "^W25Q?", ""));
 
     private static void UseEverything(SpiFlash flash)
     {

@@ -3,14 +3,14 @@ using static WinbondFlash.Tests.Rig;
 
 namespace WinbondFlash.Tests;
 
-/// <summary>The W25Q16JV to W25Q256JV, opened by their classes.</summary>
+/// <summary>The W25Q16JV to W25Q256JV, opened by name.</summary>
 public class JvSeriesTests
 {
     public static TheoryData<string> Names => ["W25Q16JV", "W25Q32JV", "W25Q64JV", "W25Q128JV", "W25Q256JV"];
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void The_class_takes_both_variants_and_Detect_keeps_the_plain_name(string part)
+    public void The_row_takes_both_variants_and_Detect_keeps_the_plain_name(string part)
     {
         using var rig = new Rig(part);
         Assert.Equal((typeof(SpiFlash), part[..^2]), (rig.Flash.GetType(), rig.Flash.Name));
@@ -29,32 +29,10 @@ public class JvSeriesTests
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void Each_range_on_offer_protects_exactly_its_bytes(string part)
+    public void The_ranges_of_the_datasheets_tables_are_on_offer(string part)
     {
-        using var rig = new Rig(part);
-        rig.Chip.TimeScale = 0;
-        using SpiFlash flash = Open(rig);
-        Assert.InRange(flash.Protection.ListRanges().Length, 35, 39);
-        foreach (FlashRange range in flash.Protection.ListRanges())
-        {
-            flash.Protection.Protect(range.Address, range.Length);
-            int end = range.Address + range.Length;
-            Assert.True(rig.Die.IsProtected(range.Address) && rig.Die.IsProtected(end - 1), $"{range}");
-            Assert.False((range.Address > 0 && rig.Die.IsProtected(range.Address - 1)) || (end < flash.Capacity && rig.Die.IsProtected(end)), $"{range}");
-        }
-    }
-
-    [Theory]
-    [MemberData(nameof(Names))]
-    public void The_longest_times_of_the_simulators_own_table_are_no_time_out(string part)
-    {
-        using var rig = new Rig(part);
-        rig.Chip.UseMaximumTimes = true;
-        using SpiFlash flash = Open(rig);
-        flash.Program(28 * KiB, [0], 0, 1);
-        flash.Erase(28 * KiB, 100 * KiB);
-        flash.EraseChip();
-        Assert.Equal([0xFF], rig.Peek(28 * KiB, 1));
+        using Rig rig = Named(part);
+        Assert.InRange(rig.Flash.Protection.ListRanges().Length, 35, 39);
     }
 
     [Fact]
@@ -81,16 +59,6 @@ public class JvSeriesTests
         Assert.Equal((0x80, 0x02), (rig.Die.StatusRegister1, rig.Die.StatusRegister2));
     }
 
-    private static SpiFlash Open(Rig rig, int lanes = 1, int clock = 20_000_000)
-    {
-        IFlashBus bus = rig.Chip.CreateBus(lanes, clock);
-        return rig.Chip.PartName switch
-        {
-            "W25Q16JV" => new W25Q16JV(bus, rig.Options),
-            "W25Q32JV" => new W25Q32JV(bus, rig.Options),
-            "W25Q64JV" => new W25Q64JV(bus, rig.Options),
-            "W25Q128JV" => new W25Q128JV(bus, rig.Options),
-            _ => new W25Q256JV(bus, rig.Options),
-        };
-    }
+    private static SpiFlash Open(Rig rig, int lanes = 1, int clock = 20_000_000) =>
+        SpiFlashParts.Open(rig.Chip.PartName, rig.Chip.CreateBus(lanes, clock), rig.Options);
 }

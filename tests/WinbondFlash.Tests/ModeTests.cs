@@ -31,7 +31,7 @@ public class ModeTests
     [MemberData(nameof(Parts), MemberType = typeof(Rig))]
     public void Every_read_form_reads_from_any_address(string part)
     {
-        using var rig = new Rig(part, lanes: 4);
+        using Rig rig = Named(part, lanes: 4);
         int origin = rig.Flash.Capacity - 64;
         byte[] data = rig.Poke(origin, RandomBytes(64));
         foreach (ReadMode mode in Enum.GetValues<ReadMode>())

@@ -8,7 +8,11 @@ namespace WinbondFlash.Tests;
 public class ProtectionTests
 {
     [SkippableTheory]
-    [MemberData(nameof(Parts), MemberType = typeof(Rig))]
+    [InlineData("W25Q40CL")]
+    [InlineData("W25Q80JV")]
+    [InlineData("W25Q64BV")]
+    [InlineData("W25Q256FV")]
+    [InlineData("W25M512JV")]
     public void Every_setting_of_the_reference_table_is_read_and_listed(string part)
     {
         string[][] rows = [.. File.ReadLines(Needs.SharedData("protection-ranges.csv")).Select(line => line.Split(',')).Where(row => row[0] == part)];
@@ -84,10 +88,11 @@ public class ProtectionTests
     [MemberData(nameof(Parts), MemberType = typeof(Rig))]
     public void A_change_that_touches_protected_bytes_changes_nothing(string part)
     {
-        using var rig = new Rig(part);
+        using Rig rig = Named(part);
         SpiFlash flash = rig.Flash;
-        int line = flash.Capacity - (128 * KiB);
-        flash.Protection.Protect(line, 128 * KiB);
+        int length = Math.Max(128 * KiB, flash.Capacity / 32 / flash.DieCount);
+        int line = flash.Capacity - length;
+        flash.Protection.Protect(line, length);
         Action[] changes =
         [
             () => flash.Program(line - 1, new byte[2], 0, 2),
@@ -101,7 +106,7 @@ public class ProtectionTests
         foreach (Action change in changes)
         {
             var e = Assert.Throws<FlashProtectedException>(change);
-            Assert.Equal((line, 128 * KiB), (e.Range.Address, e.Range.Length));
+            Assert.Equal((line, length), (e.Range.Address, e.Range.Length));
             Assert.Contains("Protection.Clear", e.Message);
         }
 
@@ -192,7 +197,7 @@ public class ProtectionTests
     [MemberData(nameof(Parts), MemberType = typeof(Rig))]
     public void Lock_down_holds_until_the_power_is_cycled(string part)
     {
-        using var rig = new Rig(part);
+        using Rig rig = Named(part);
         rig.Die.PresetStatusRegisters(0xFC, 0, 0x60);
         rig.Flash.Protection.LockDownPossiblyPermanently();
         Assert.True(rig.Flash.ReadStatusRegister2().IsLockedDown);

@@ -111,7 +111,7 @@ public class ReadingTests
     {
         for (int seed = 0; seed < 40; seed++)
         {
-            using var rig = new Rig(part, lanes: 1 << (seed % 3));
+            using Rig rig = Named(part, lanes: 1 << (seed % 3));
             DatasheetReadings readings = rig.Chip.Readings;
             readings.Mix(seed);
             rig.Chip.TimeScale = 0.01;

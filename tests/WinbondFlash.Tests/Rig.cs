@@ -12,6 +12,7 @@ internal sealed class Rig : IDisposable
     private readonly int _lanes;
     private readonly int _clock;
     private SpiFlash _flash;
+    private bool _isNamed;
 
     public Rig(string part, int lanes = 1, int clock = 20_000_000)
     {
@@ -21,7 +22,8 @@ internal sealed class Rig : IDisposable
         _clock = clock;
     }
 
-    public static TheoryData<string> Parts => ["W25Q40CL", "W25Q80JV", "W25Q64BV", "W25Q256FV", "W25M512JV"];
+    /// <summary>Every row of the driver's table. Open it with <see cref="Named"/>, as detection may only guess.</summary>
+    public static TheoryData<string> Parts => [.. SpiFlashParts.Names];
 
     public static TheoryData<string, int> PartsAndLanes
     {
@@ -55,6 +57,9 @@ internal sealed class Rig : IDisposable
 
     /// <summary>Opens on first use, so that a test can prepare the chip.</summary>
     public SpiFlash Flash => _flash ??= Open();
+
+    /// <summary>A chip that is opened as the part that it is, and not detected.</summary>
+    public static Rig Named(string part, int lanes = 1) => new(part, lanes) { _isNamed = true };
 
     public static byte[] RandomBytes(int count, int seed = 1)
     {
@@ -148,9 +153,10 @@ internal sealed class Rig : IDisposable
 
     private SpiFlash Open()
     {
-        SpiFlash flash = UsesSpiDevice
-            ? SpiFlash.Detect(Chip.CreateSpiDevice(_clock), Options)
-            : SpiFlash.Detect(new FilteredBus(Chip.CreateBus(_lanes, _clock), this), Options);
+        var bus = new FilteredBus(Chip.CreateBus(_lanes, _clock), this);
+        SpiFlash flash = UsesSpiDevice ? SpiFlash.Detect(Chip.CreateSpiDevice(_clock), Options)
+            : _isNamed ? SpiFlashParts.Open(Chip.PartName, bus, Options)
+            : SpiFlash.Detect(bus, Options);
         Assert.True(Chip.Violations.Length == 0, string.Join("\n", Chip.Violations.Take(3)));
         Chip.ClearRecords();
         return flash;

@@ -59,7 +59,7 @@ public class StatusRegisterTests
     [MemberData(nameof(Parts), MemberType = typeof(Rig))]
     public void Writing_register_1_keeps_register_2_and_a_second_time_is_skipped(string part)
     {
-        using var rig = new Rig(part);
+        using Rig rig = Named(part);
         rig.Die.PresetStatusRegisters(0, 0x42, 0x60);
         byte second = rig.Die.StatusRegister2;
         StatusRegister1 value = rig.Flash.ReadStatusRegister1().WithBlockProtect(2);

@@ -17,7 +17,8 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal)
 
     public int? Clock => (int?)Parse(Parameter.Clock, text => Numbers.ParseClock(text));
 
-    private string? Part => Text(Parameter.Part) is { } part ? Spelling.Choose(part, Parts.Names, "part") : null;
+    private string? Part =>
+        Text(Parameter.Part) is { } part ? Spelling.Choose(part, SpiFlashParts.Names, "part") : null;
 
     public string? Text(Parameter parameter) => parsed.GetValue<string>(parameter.Name);
 

@@ -26,8 +26,10 @@ internal sealed record Parameter(string Name, string? Value, string Summary, boo
     public static Parameter Device { get; } =
         new("--device", "DEVICE", $"{Cli.Device.Forms}. Default: the variable WBFLASH_DEVICE.") { Alias = "-d" };
 
-    public static Parameter Part { get; } =
-        new("--part", "PART", "Drive the chip as this part, in place of the one that detection finds.");
+    public static Parameter Part { get; } = new(
+        "--part",
+        "PART",
+        $"Drive the chip as this part, and not as detection finds it: {string.Join(", ", SpiFlashParts.Names)}.");
 
     public static Parameter Clock { get; } =
         new("--clock", "HZ", "The bus clock, such as 500K or 20M. Default: 10M, and 20M on the simulator.");

@@ -5,11 +5,16 @@ namespace Iot.Device.WinbondFlash.Simulation
     /// <summary>Finds a part by its name. Only the row that is asked for is made, to spare an MCU's heap.</summary>
     internal static class PartCatalog
     {
-        public static string[] Names => new[]
+        public static string[] Names
         {
-            "W25Q40CL", "W25Q80JV", "W25Q64BV", "W25Q256FV", "W25M512JV",
-            "W25Q16JV", "W25Q32JV", "W25Q64JV", "W25Q128JV", "W25Q256JV", "W25Q80DV",
-        };
+            get
+            {
+                // No row has an empty name, so the search passes them all.
+                var query = new PartQuery("");
+                WinbondParts.Find(query);
+                return query.Seen;
+            }
+        }
 
         public static Part Find(string part)
         {
@@ -19,7 +24,7 @@ namespace Iot.Device.WinbondFlash.Simulation
             }
 
             string name = AsciiUpper(part);
-            return WinbondParts.Find(name) ?? LookAlikeParts.Find(name) ?? ForeignParts.Find(name)
+            return WinbondParts.Find(new PartQuery(name)) ?? LookAlikeParts.Find(name) ?? ForeignParts.Find(name)
                 ?? throw new ArgumentException(
                     "The simulator has no part '" + part + "'. Use " + Choices() + ".", nameof(part));
         }

@@ -2,7 +2,10 @@ using static Iot.Device.WinbondFlash.Simulation.Part;
 
 namespace Iot.Device.WinbondFlash.Simulation
 {
-    /// <summary>The parts that are simulated with every instruction of their datasheets.</summary>
+    /// <summary>
+    /// The parts that are simulated with every instruction of their datasheets. This is the simulator's only list of
+    /// them.
+    /// </summary>
     internal static class WinbondParts
     {
         private const Features SinceCL = Features.VolatileStatus | Features.SecurityRegisters | Features.ProgramSuspend
@@ -15,11 +18,11 @@ namespace Iot.Device.WinbondFlash.Simulation
         private const Features JvIq = SinceFV | Features.PowerDown | Features.Srl | Features.FixedQuadEnable;
         private const int SecondRegister = StatusBits.Cmp | StatusBits.Qe | StatusBits.Srp1;
 
-        public static Part? Find(string name) => name switch
+        public static Part? Find(PartQuery query) => query switch
         {
-            "W25Q40CL" => new Part
+            _ when query.Is("W25Q40CL") => new Part
             {
-                Name = name,
+                Name = query.Name,
                 JedecId = 0xEF4013,
                 DeviceId = 0x12,
                 DieSize = 512 * KiB,
@@ -33,9 +36,9 @@ namespace Iot.Device.WinbondFlash.Simulation
             },
 
             // The -IQ, which leaves the factory with QE set.
-            "W25Q80JV" => new Part
+            _ when query.Is("W25Q80JV") => new Part
             {
-                Name = name,
+                Name = query.Name,
                 JedecId = 0xEF4014,
                 DeviceId = 0x13,
                 DieSize = MiB,
@@ -48,11 +51,96 @@ namespace Iot.Device.WinbondFlash.Simulation
                 Typical = new[] { 400, 45_000, 120_000, 150_000, 2_000_000, 10_000 },
                 Maximum = new[] { 3_000, 400_000, 1_600_000, 2_000_000, 10_000_000, 15_000 },
             },
+            _ when query.Is("W25Q64BV") => new Part
+            {
+                Name = query.Name,
+                JedecId = 0xEF4017,
+                DeviceId = 0x16,
+                DieSize = 8 * MiB,
+                Features = Features.PowerDown | Features.HighPerformanceMode | Features.OctalWordRead | Features.ModeReset,
+                WritableStatus = 0x0003FC,
+                ShortWriteClears = SecondRegister,
+                ContinuousMask = 0xF0,
+                ProtectedKiB = ProtectionTables.Of64Megabits,
+                ReadDataHertz = 33 * MHz,
+                OctalWordReadHertz = 50 * MHz,
+                MaxHertz = 80 * MHz,
+                TPuw = 10_000_000,
+                SfdpRevision = NoSfdp,
+                Typical = new[] { 700, 30_000, 120_000, 150_000, 15_000_000, 10_000 },
+                Maximum = new[] { 3_000, 400_000, 800_000, 1_000_000, 30_000_000, 15_000 },
+            },
+
+            // The -IF: QE clear, and the shorter tSE.
+            _ when query.Is("W25Q256FV") => new Part
+            {
+                Name = query.Name,
+                JedecId = 0xEF4019,
+                DeviceId = 0x18,
+                DieSize = 32 * MiB,
+                Features = SinceFV | Wide | Features.PowerDown | Features.OctalWordRead | Features.Qpi,
+                WritableStatus = 0xE67BFC,
+                FactoryStatus = 0x600000,
+                ContinuousMask = 0x30,
+                ProtectedKiB = ProtectionTables.Doubling(firstKiB: 64, dieKiB: 32768),
+                SecondTableBit = StatusBits.S5,
+                BottomBit = StatusBits.S6,
+                OctalWordReadHertz = 104 * MHz,
+                Typical = new[] { 700, 45_000, 120_000, 150_000, 80_000_000, 10_000 },
+                Maximum = new[] { 3_000, 400_000, 1_600_000, 2_000_000, 400_000_000, 15_000 },
+            },
+            _ when query.Is("W25M512JV") => new Part
+            {
+                Name = query.Name,
+                JedecId = 0xEF7119,
+                DeviceId = 0x18,
+                DieSize = 32 * MiB,
+                DieCount = 2,
+                Features = SinceFV | Wide | Features.FourByteWrites | Features.DieSelect | Features.QuadAlwaysOn
+                    | Features.NoModeBits | Features.Srl,
+                WritableStatus = 0x66797C,
+                FactoryStatus = 0x600000,
+                ProtectedKiB = ProtectionTables.Doubling(firstKiB: 64, dieKiB: 32768),
+                SecondTableBit = StatusBits.S5,
+                BottomBit = StatusBits.S6,
+                SfdpRevision = 5,
+                QuadEnableRequirement = 0b000,
+                Typical = new[] { 700, 50_000, 120_000, 150_000, 80_000_000, 10_000 },
+                Maximum = new[] { 3_000, 400_000, 1_600_000, 2_000_000, 400_000_000, 15_000 },
+            },
+            _ when query.Is("W25Q16JV") =>
+                Jv(query.Name, 0xEF4015, 0x14, 2 * MiB, ProtectionTables.Of16Megabits, eraseSeconds: 5),
+            _ when query.Is("W25Q32JV") =>
+                Jv(query.Name, 0xEF4016, 0x15, 4 * MiB, ProtectionTables.Of32Megabits, eraseSeconds: 10),
+            _ when query.Is("W25Q64JV") =>
+                Jv(query.Name, 0xEF4017, 0x16, 8 * MiB, ProtectionTables.Of64Megabits, eraseSeconds: 20),
+            _ when query.Is("W25Q128JV") =>
+                Jv(query.Name, 0xEF4018, 0x17, 16 * MiB, ProtectionTables.Of128Megabits, eraseSeconds: 40),
+
+            // The -IQ, with the times of a die of the W25M512JV.
+            _ when query.Is("W25Q256JV") => new Part
+            {
+                Name = query.Name,
+                JedecId = 0xEF4019,
+                DeviceId = 0x18,
+                DieSize = 32 * MiB,
+                Features = JvIq | Wide | Features.FourByteWrites,
+                WritableStatus = 0x667BFC,
+                FactoryStatus = 0x600200,
+                ProtectedKiB = ProtectionTables.Doubling(firstKiB: 64, dieKiB: 32768),
+                SecondTableBit = StatusBits.S5,
+                BottomBit = StatusBits.S6,
+                MaxHertz = 133 * MHz,
+                SfdpRevision = 5,
+                SfdpWords = SfdpOfRealJvChips(),
+                Typical = new[] { 700, 50_000, 120_000, 150_000, 80_000_000, 10_000 },
+                Maximum = new[] { 3_000, 400_000, 1_600_000, 2_000_000, 400_000_000, 15_000 },
+            },
 
             // By Winbond's Verilog model of the W25Q80DL, with the W25Q80JV's longest times. It has no /RESET pin.
-            "W25Q80DV" => new Part
+            _ when query.Is("W25Q80DV") => new Part
             {
-                Name = name,
+                Name = query.Name,
                 JedecId = 0xEF4014,
                 DeviceId = 0x13,
                 DieSize = MiB,
@@ -74,87 +162,6 @@ namespace Iot.Device.WinbondFlash.Simulation
                 },
                 Typical = new[] { 800, 45_000, 120_000, 150_000, 2_000_000, 10_000 },
                 Maximum = new[] { 3_000, 400_000, 1_600_000, 2_000_000, 10_000_000, 15_000 },
-            },
-            "W25Q16JV" => Jv(name, 0xEF4015, 0x14, 2 * MiB, ProtectionTables.Of16Megabits, eraseSeconds: 5),
-            "W25Q32JV" => Jv(name, 0xEF4016, 0x15, 4 * MiB, ProtectionTables.Of32Megabits, eraseSeconds: 10),
-            "W25Q64JV" => Jv(name, 0xEF4017, 0x16, 8 * MiB, ProtectionTables.Of64Megabits, eraseSeconds: 20),
-            "W25Q128JV" => Jv(name, 0xEF4018, 0x17, 16 * MiB, ProtectionTables.Of128Megabits, eraseSeconds: 40),
-
-            // The -IQ, with the times of a die of the W25M512JV.
-            "W25Q256JV" => new Part
-            {
-                Name = name,
-                JedecId = 0xEF4019,
-                DeviceId = 0x18,
-                DieSize = 32 * MiB,
-                Features = JvIq | Wide | Features.FourByteWrites,
-                WritableStatus = 0x667BFC,
-                FactoryStatus = 0x600200,
-                ProtectedKiB = ProtectionTables.Doubling(firstKiB: 64, dieKiB: 32768),
-                SecondTableBit = StatusBits.S5,
-                BottomBit = StatusBits.S6,
-                MaxHertz = 133 * MHz,
-                SfdpRevision = 5,
-                SfdpWords = SfdpOfRealJvChips(),
-                Typical = new[] { 700, 50_000, 120_000, 150_000, 80_000_000, 10_000 },
-                Maximum = new[] { 3_000, 400_000, 1_600_000, 2_000_000, 400_000_000, 15_000 },
-            },
-            "W25Q64BV" => new Part
-            {
-                Name = name,
-                JedecId = 0xEF4017,
-                DeviceId = 0x16,
-                DieSize = 8 * MiB,
-                Features = Features.PowerDown | Features.HighPerformanceMode | Features.OctalWordRead | Features.ModeReset,
-                WritableStatus = 0x0003FC,
-                ShortWriteClears = SecondRegister,
-                ContinuousMask = 0xF0,
-                ProtectedKiB = ProtectionTables.Of64Megabits,
-                ReadDataHertz = 33 * MHz,
-                OctalWordReadHertz = 50 * MHz,
-                MaxHertz = 80 * MHz,
-                TPuw = 10_000_000,
-                SfdpRevision = NoSfdp,
-                Typical = new[] { 700, 30_000, 120_000, 150_000, 15_000_000, 10_000 },
-                Maximum = new[] { 3_000, 400_000, 800_000, 1_000_000, 30_000_000, 15_000 },
-            },
-
-            // The -IF: QE clear, and the shorter tSE.
-            "W25Q256FV" => new Part
-            {
-                Name = name,
-                JedecId = 0xEF4019,
-                DeviceId = 0x18,
-                DieSize = 32 * MiB,
-                Features = SinceFV | Wide | Features.PowerDown | Features.OctalWordRead | Features.Qpi,
-                WritableStatus = 0xE67BFC,
-                FactoryStatus = 0x600000,
-                ContinuousMask = 0x30,
-                ProtectedKiB = ProtectionTables.Doubling(firstKiB: 64, dieKiB: 32768),
-                SecondTableBit = StatusBits.S5,
-                BottomBit = StatusBits.S6,
-                OctalWordReadHertz = 104 * MHz,
-                Typical = new[] { 700, 45_000, 120_000, 150_000, 80_000_000, 10_000 },
-                Maximum = new[] { 3_000, 400_000, 1_600_000, 2_000_000, 400_000_000, 15_000 },
-            },
-            "W25M512JV" => new Part
-            {
-                Name = name,
-                JedecId = 0xEF7119,
-                DeviceId = 0x18,
-                DieSize = 32 * MiB,
-                DieCount = 2,
-                Features = SinceFV | Wide | Features.FourByteWrites | Features.DieSelect | Features.QuadAlwaysOn
-                    | Features.NoModeBits | Features.Srl,
-                WritableStatus = 0x66797C,
-                FactoryStatus = 0x600000,
-                ProtectedKiB = ProtectionTables.Doubling(firstKiB: 64, dieKiB: 32768),
-                SecondTableBit = StatusBits.S5,
-                BottomBit = StatusBits.S6,
-                SfdpRevision = 5,
-                QuadEnableRequirement = 0b000,
-                Typical = new[] { 700, 50_000, 120_000, 150_000, 80_000_000, 10_000 },
-                Maximum = new[] { 3_000, 400_000, 1_600_000, 2_000_000, 400_000_000, 15_000 },
             },
             _ => null,
         };

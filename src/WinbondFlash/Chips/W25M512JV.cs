@@ -18,13 +18,15 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Opens the chip on as many lanes as <paramref name="bus"/> has, and takes it over.</summary>
         /// <exception cref="FlashIdException">The chip has another ID.</exception>
         public W25M512JV(IFlashBus bus, SpiFlashOptions? options = null)
-            : base(new Session(bus, options, PartTable.W25M512JV))
+            : base(nameof(W25M512JV), bus, options)
         {
         }
 
-        internal W25M512JV(Session session)
+        private W25M512JV(Session session)
             : base(session)
         {
         }
+
+        internal static SpiFlash Create(Session session) => new W25M512JV(session);
     }
 }

@@ -19,7 +19,7 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Opens the chip on as many lanes as <paramref name="bus"/> has, and takes it over.</summary>
         /// <exception cref="FlashIdException">The chip has another ID.</exception>
         public W25Q128JV(IFlashBus bus, SpiFlashOptions? options = null)
-            : base(new Session(bus, options, PartTable.W25Q128JV))
+            : base(nameof(W25Q128JV), bus, options)
         {
         }
     }

@@ -15,13 +15,15 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Opens the chip on as many lanes as <paramref name="bus"/> has, and takes it over.</summary>
         /// <exception cref="FlashIdException">The chip has another ID.</exception>
         public W25Q256FV(IFlashBus bus, SpiFlashOptions? options = null)
-            : base(new Session(bus, options, PartTable.W25Q256FV))
+            : base(nameof(W25Q256FV), bus, options)
         {
         }
 
-        internal W25Q256FV(Session session)
+        private W25Q256FV(Session session)
             : base(session)
         {
         }
+
+        internal static SpiFlash Create(Session session) => new W25Q256FV(session);
     }
 }

@@ -19,7 +19,7 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Opens the chip on as many lanes as <paramref name="bus"/> has, and takes it over.</summary>
         /// <exception cref="FlashIdException">The chip has another ID.</exception>
         public W25Q256JV(IFlashBus bus, SpiFlashOptions? options = null)
-            : base(new Session(bus, options, PartTable.W25Q256JV))
+            : base(nameof(W25Q256JV), bus, options)
         {
         }
     }

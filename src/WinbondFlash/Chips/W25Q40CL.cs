@@ -15,13 +15,15 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Opens the chip on as many lanes as <paramref name="bus"/> has, and takes it over.</summary>
         /// <exception cref="FlashIdException">The chip has another ID.</exception>
         public W25Q40CL(IFlashBus bus, SpiFlashOptions? options = null)
-            : base(new Session(bus, options, PartTable.W25Q40CL))
+            : base(nameof(W25Q40CL), bus, options)
         {
         }
 
-        internal W25Q40CL(Session session)
+        private W25Q40CL(Session session)
             : base(session)
         {
         }
+
+        internal static SpiFlash Create(Session session) => new W25Q40CL(session);
     }
 }

@@ -19,13 +19,15 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Opens the chip on as many lanes as <paramref name="bus"/> has, and takes it over.</summary>
         /// <exception cref="FlashIdException">The chip has another ID.</exception>
         public W25Q80JV(IFlashBus bus, SpiFlashOptions? options = null)
-            : base(new Session(bus, options, PartTable.W25Q80JV))
+            : base(nameof(W25Q80JV), bus, options)
         {
         }
 
-        internal W25Q80JV(Session session)
+        private W25Q80JV(Session session)
             : base(session)
         {
         }
+
+        internal static SpiFlash Create(Session session) => new W25Q80JV(session);
     }
 }

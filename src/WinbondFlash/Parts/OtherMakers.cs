@@ -72,7 +72,7 @@ namespace Iot.Device.WinbondFlash
                 return new Part(winbond) { JedecId = id };
             }
 
-            Part usual = PartTable.Unknown;
+            Part usual = UnknownParts.Usual;
             FlashFeatures features = winbond.Features & SharedWithAll;
             var row = new Part(usual)
             {
@@ -81,7 +81,7 @@ namespace Iot.Device.WinbondFlash
                 DieSize = winbond.Capacity,
                 Features = maker == Spansion ? features & ~FlashFeatures.PowerDown : features,
                 MaxClock = winbond.MaxClock,
-                ChipErase = PartTable.SlowChipErase(winbond.Capacity),
+                ChipErase = UnknownParts.SlowChipErase(winbond.Capacity),
 
                 // 52h erases 64 KiB on older Macronix chips, and D8h less than that near the ends of an SST26.
                 Block32Erase = null,

@@ -1,7 +1,7 @@
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>
-    /// Tells a Winbond part from its JEDEC ID and SFDP revision. Generations share IDs, so in doubt it keeps to what
+    /// Guesses a Winbond part from its JEDEC ID and SFDP revision. Generations share IDs, so in doubt it keeps to what
     /// all of them can do.
     /// </summary>
     internal static class WinbondRelatives
@@ -23,22 +23,6 @@ namespace Iot.Device.WinbondFlash
         // Smaller parts count their BP bits otherwise.
         private const int SmallestWithKnownRanges = MiB / 2;
 
-        private enum Generation
-        {
-            BV,
-            CLToFV,
-            JV,
-            RV,
-        }
-
-        /// <summary>The stacked parts, whose SFDP tables describe one die. Null for any other ID.</summary>
-        public static Part? FindStack(int id) => id switch
-        {
-            PartTable.W25M512JVId => PartTable.W25M512JV,
-            PartTable.W25M512JWId => PartTable.W25M512JW,
-            _ => null,
-        };
-
         public static bool Includes(int id)
         {
             int family = JedecIds.FamilyOf(id);
@@ -46,24 +30,16 @@ namespace Iot.Device.WinbondFlash
                 && family >= W25X && family <= LastFamily && family % FamilyStep == 0;
         }
 
-        public static Part Find(int id, int sfdpRevision)
+        public static Generation GenerationOf(int sfdpRevision) => sfdpRevision switch
         {
-            Generation generation = sfdpRevision switch
-            {
-                SfdpTable.Absent => Generation.BV,
-                < FirstOfJV => Generation.CLToFV,
-                < FirstOfRV => Generation.JV,
-                _ => Generation.RV,
-            };
-            return id switch
-            {
-                PartTable.W25Q64BVId when generation == Generation.BV => PartTable.W25Q64BV,
-                PartTable.W25Q40CLId when generation == Generation.CLToFV => PartTable.W25Q40CL,
-                PartTable.W25Q256FVId when generation == Generation.CLToFV => PartTable.W25Q256FV,
-                PartTable.W25Q80JVId when generation == Generation.JV => PartTable.W25Q80JV,
-                _ => JedecIds.FamilyOf(id) == W25X ? GuessW25X(id) : GuessW25Q(id, generation),
-            };
-        }
+            SfdpTable.Absent => Generation.BV,
+            < FirstOfJV => Generation.CLToFV,
+            < FirstOfRV => Generation.JV,
+            _ => Generation.RV,
+        };
+
+        public static Part Guess(int id, Generation generation) =>
+            JedecIds.FamilyOf(id) == W25X ? GuessW25X(id) : GuessW25Q(id, generation);
 
         /// <summary>
         /// The row for a chip that was taken for a JV and proves older, as a W25Q80DV does. A part that the caller has
@@ -83,7 +59,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         private static Part GuessW25X(int id) =>
-            new Part(Guess("W25X", id, Generations.EveryW25X, Traits.None, ProtectionScheme.LikeW25X))
+            new Part(Row("W25X", id, Generations.EveryW25X, Traits.None, ProtectionScheme.LikeW25X))
             {
                 Block32Erase = null,
             };
@@ -129,14 +105,14 @@ namespace Iot.Device.WinbondFlash
                 features &= ~(FlashFeatures.RangeProtection | FlashFeatures.ClearProtection);
             }
 
-            return Guess("W25Q", id, features, traits, scheme);
+            return Row("W25Q", id, features, traits, scheme);
         }
 
-        private static Part Guess(string family, int id, FlashFeatures features, Traits traits, ProtectionScheme scheme)
+        private static Part Row(string family, int id, FlashFeatures features, Traits traits, ProtectionScheme scheme)
         {
             int size = JedecIds.SizeOf(id);
             bool hasChipErase = size <= LargestSingleDie;
-            return new Part(PartTable.Unknown)
+            return new Part(UnknownParts.Usual)
             {
                 Name = family + DensityCode(size),
                 JedecId = id,
@@ -144,7 +120,7 @@ namespace Iot.Device.WinbondFlash
                 Scheme = scheme,
                 Features = hasChipErase ? features : features & ~FlashFeatures.ChipErase,
                 Traits = size > Part.ThreeByteReach ? traits | Traits.MayHaveExtendedAddress : traits,
-                ChipErase = hasChipErase ? PartTable.SlowChipErase(size) : null,
+                ChipErase = hasChipErase ? UnknownParts.SlowChipErase(size) : null,
             };
         }
 

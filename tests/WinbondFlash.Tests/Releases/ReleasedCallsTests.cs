@@ -64,6 +64,19 @@ public class ReleasedCallsTests
     }
 
     [Fact]
-    public void Every_listed_part_has_a_row() =>
-        Assert.Empty(SimulatedChip.PartNames.Except(Outcomes.Select(row => ((string)row[1]).Split(", ")[0])));
+    public void A_part_without_a_row_takes_the_calls_that_all_other_Winbond_parts_take()
+    {
+        ILookup<string, string> marks = Outcomes.Cast<object[]>()
+            .ToLookup(row => ((string)row[1]).Split(", ")[0], row => ((string)row[0]).Replace(" ", ""));
+        string[] known = [.. SimulatedChip.PartNames.SelectMany(part => marks[part])];
+        Call[] common = [.. Calls.Where((_, i) => known.All(row => row[i] != '-'))];
+
+        Assert.NotEmpty(common);
+        Assert.Empty(
+            from part in SimulatedChip.PartNames
+            where !marks.Contains(part)
+            from call in common
+            where !CallsOfRelease10.Succeeds(call, part)
+            select $"{part}: {call.Method.Name}");
+    }
 }

@@ -7,14 +7,15 @@ namespace Iot.Device.WinbondFlash
     {
         private delegate bool Probe(Die die);
 
-        /// <summary>Opens the chip as the expected part, or with null as the one that it says it is.</summary>
-        public static Chip Open(Link link, Part? expected, bool acceptsAnyId, long timeout)
+        /// <summary>Opens the chip as the part that the caller named, or else as the one that it says it is.</summary>
+        public static Chip Open(Link link, IPartLookup parts, bool acceptsAnyId, long timeout)
         {
+            Part? expected = parts.FindNamed();
             var power = new Power(link);
             var recovery = new Recovery(link, power, timeout);
             int id = recovery.WakeAndReadId();
             Detection.RefuseNand(link, id);
-            Part part = expected ?? Detection.Identify(link, id);
+            Part part = expected ?? Detection.Identify(link, id, parts);
             if (expected != null && (acceptsAnyId || id == expected.OtherJedecId))
             {
                 part = OtherMakers.ForClone(expected, id);

@@ -36,20 +36,22 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
-        public static Part Identify(Link link, int id)
+        public static Part Identify(Link link, int id, IPartLookup parts)
         {
-            Part? stack = WinbondRelatives.FindStack(id);
+            if (WinbondRelatives.Includes(id))
+            {
+                Generation generation = WinbondRelatives.GenerationOf(Identity.ReadSfdpRevision(link));
+                return parts.Find(id, generation) ?? WinbondRelatives.Guess(id, generation);
+            }
+
+            // The SFDP table of a stacked part describes one die, so it is not read.
+            Part? stack = JedecIds.MakerOf(id) == JedecIds.Winbond ? parts.Find(id, Generation.Any) : null;
             if (stack != null)
             {
                 return stack;
             }
 
             int revision = Identity.ReadSfdpRevision(link);
-            if (WinbondRelatives.Includes(id))
-            {
-                return WinbondRelatives.Find(id, revision);
-            }
-
             return revision == SfdpTable.Absent ? FromIdAlone(link, id) : FromSfdp(link, id, ReadTable(link, id));
         }
 
@@ -90,7 +92,7 @@ namespace Iot.Device.WinbondFlash
                 throw Unknown(id, "It has no SFDP table.");
             }
 
-            Part basis = OtherMakers.IsWritableWithoutSfdp(id) ? PartTable.Unknown : PartTable.ReadOnly;
+            Part basis = OtherMakers.IsWritableWithoutSfdp(id) ? UnknownParts.Usual : UnknownParts.ReadOnly;
             var row = new Part(basis) { Name = $"chip {id:X6}", JedecId = id, DieSize = size };
             return OtherMakers.Complete(row, table: null);
         }
@@ -104,7 +106,7 @@ namespace Iot.Device.WinbondFlash
                 throw Unknown(id, "Its SFDP and ID differ on the size.");
             }
 
-            Part basis = table.PageSize < Part.PageSize ? PartTable.ReadOnly : PartTable.Unknown;
+            Part basis = table.PageSize < Part.PageSize ? UnknownParts.ReadOnly : UnknownParts.Usual;
             bool listsSectors = ErasesOnly(table, Opcode.SectorErase, Part.SectorSize);
             bool hasSectors = listsSectors && table.HasUniformSectors;
             bool hasHalfBlocks = hasSectors && ErasesOnly(table, Opcode.Block32Erase, Part.BlockSize / 2);
@@ -148,8 +150,8 @@ namespace Iot.Device.WinbondFlash
             bool isAtTop = (link.Read(Opcode.ReadStatus2) & SpansionTbparm) != 0;
             return new Part(row)
             {
-                SectorErase = PartTable.Unknown.SectorErase,
-                Block64Erase = hasBlocks ? PartTable.Unknown.Block64Erase : row.Block64Erase,
+                SectorErase = UnknownParts.Usual.SectorErase,
+                Block64Erase = hasBlocks ? UnknownParts.Usual.Block64Erase : row.Block64Erase,
                 ParameterBlock = isAtTop ? (row.DieSize / Part.BlockSize) - 1 : 0,
             };
         }

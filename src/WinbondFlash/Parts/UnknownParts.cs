@@ -1,0 +1,34 @@
+namespace Iot.Device.WinbondFlash
+{
+    /// <summary>What the driver assumes of a part that has no row of its own.</summary>
+    internal static class UnknownParts
+    {
+        /// <summary>The base of a part without a datasheet here: usual times, and generous limits.</summary>
+        public static Part Usual => new Part
+        {
+            Scheme = ProtectionScheme.Unknown,
+            ReadDataClock = 33 * Part.Megahertz,
+            PageProgram = Timing.Microseconds(700, 10_000),
+            SectorErase = Timing.Milliseconds(45, 2000),
+            Block32Erase = Timing.Milliseconds(120, 3000),
+            Block64Erase = Timing.Milliseconds(150, 4000),
+            StatusWrite = Timing.Milliseconds(10, 100),
+        };
+
+        /// <summary>The base of a part whose pages and erases we do not know.</summary>
+        public static Part ReadOnly => new Part(Usual)
+        {
+            PageProgram = null,
+            SectorErase = null,
+            Block32Erase = null,
+            Block64Erase = null,
+        };
+
+        /// <summary>A tCE for a part without a datasheet, which never looks quicker than erasing its blocks.</summary>
+        public static Timing SlowChipErase(int size)
+        {
+            int blocks = size / Part.BlockSize;
+            return Timing.Milliseconds(blocks * 160, (blocks + 8) * 1000);
+        }
+    }
+}
