@@ -17,6 +17,18 @@ public class FileFormatTests : Workspace
         ["uf2"] = Uf2Block(0x10000000, s_data, 0, 1),
         ["elf"] = SampleFiles.Elf(0, s_data),
         ["bit"] = Bit(s_data),
+        ["dfuse"] = [.. "DfuSe"u8, 1, 0, 0, 0, 0, 0],
+        ["utf16"] = Encoding.Unicode.GetBytes("WIDTH=8;\r\nDEPTH=2;\r\n"),
+        ["latin1"] = Encoding.Latin1.GetBytes("Größe der Tabelle: 2\n"),
+        ["cyrillic"] = Encoding.UTF8.GetBytes("Таблица знаков"),
+        ["random"] = RandomBytes(100),
+        ["reversed"] = [0x53, 0x7F],
+        ["two boards"] = [.. Uf2Block(0, [1, 2], 0, 1), .. Uf2Block(0, s_data, 0, 1, family: 7)],
+        ["program and data"] =
+            [.. Uf2Block(0, [0xCA], 0, 1, family: 0xE48BFF59), .. Uf2Block(1, [0xFE], 0, 1, family: 0xE48BFF58)],
+        ["block twice"] = [.. Join(Uf2Blocks(0, s_data, 1)), .. Uf2Block(1, [0xFE], 1, 2)],
+        ["block changed"] = [.. Join(Uf2Blocks(0, s_data, 1)), .. Uf2Block(1, [0xFD], 1, 2)],
+        ["second part cut"] = [.. Join(Uf2Blocks(0, s_data, 1)), .. Uf2Block(9, [0xFE], 1, 2)],
         ["gzip"] = [0x1F, 0x8B, 8, 0, 0, 0, 0, 0],
     };
 
@@ -49,6 +61,13 @@ public class FileFormatTests : Workspace
     [InlineData("firmware", "uf2", "--base 0x10000000", "read as UF2")]
     [InlineData("a.elf", "elf", "--format elf", null)]
     [InlineData("a.bit", "bit", "--format bit", null)]
+    [InlineData("a.fs", "//Part: GW1N\r\n11001010\r\n11111110\r\n", "", null)]
+    [InlineData("a.txt", "11001010 11111110", "--format fs", null)]
+    [InlineData("a.rbf", "reversed", "--reverse-bits", null)]
+    [InlineData("a.uf2", "two boards", "--family 7", "Left out 1 block for other families, such as 0xE48BFF56")]
+    [InlineData("a.uf2", "program and data", "", null)]
+    [InlineData("a.uf2", "program and data", "--family 0xE48BFF59", null)]
+    [InlineData("a.uf2", "block twice", "", null)]
     public void A_file_is_decoded(string name, string content, string options, string? notice)
     {
         AssertNotice(notice, Write(Put(name, Bytes(content)), options).Succeeds());
@@ -64,8 +83,20 @@ public class FileFormatTests : Workspace
     [InlineData("a.bit", "bit", "", "--format bit")]
     [InlineData("a.bin.gz", "gzip", "", "compressed (gzip)")]
     [InlineData("a.txt", "00 01 02 03 04 05 06 07\n", "", "--format digits")]
-    [InlineData("a.txt", "# Notes\n:-) S1 is the switch\n", "", null)]
-    [InlineData("a.txt", "@1\nis a mention\n", "", null)]
+    [InlineData("a.txt", "# Notes\n:-) S1 is the switch\n", "", "is text")]
+    [InlineData("a.txt", "@1\nis a mention\n", "", "is text")]
+    [InlineData("a.bin", "{\"ssid\":\"home\"}", "", "is text")]
+    [InlineData("a.bin", "{\"ssid\":\"home\"}", "--format raw", null)]
+    [InlineData("a.mif", "utf16", "", "is text")]
+    [InlineData("a", "latin1", "", "is text")]
+    [InlineData("a", "cyrillic", "", "is text")]
+    [InlineData("a", "UUUUUUUUUUUUUUUU", "", null)]
+    [InlineData("a.fs", "random", "", null)]
+    [InlineData("a.fs", ": square dup * ;\n", "", "is text")]
+    [InlineData("a.mem", "00\n01\n02\n03\n04\n05\n06\n07\n", "", "--format digits")]
+    [InlineData("a.mem", "11001010\n11111110\n", "", "--format fs")]
+    [InlineData("a.RBF", "reversed", "", "--reverse-bits")]
+    [InlineData("a.dfu", "dfuse", "", "DfuSe container")]
     public void A_file_is_written_as_it_is(string name, string content, string options, string? notice)
     {
         AssertNotice(notice, Write(Put(name, Bytes(content)), options).Succeeds());
@@ -77,7 +108,14 @@ public class FileFormatTests : Workspace
     [InlineData("a.hex", Mapped, "--skip-outside", 1, "--base 0x90000000.")]
     [InlineData("a.hex", Mapped, "--base 0x10000000", 1, "--base 0x90000000.")]
     [InlineData("a.hex", Mapped, "--base 0x90000001 --offset 4K", 1, "data at 0x90000000 lies outside")]
-    [InlineData("a.hex", TwoMemories, "", 1, "--base 0x8000000 or --base 0x90000000, and --skip-outside")]
+    [InlineData("a.hex", TwoMemories, "", 1, "--base 0x90000000 (keeps 2 bytes) or --base 0x8000000", "--skip-outside")]
+    [InlineData("a.fs", "11001010\n1111111\n11001010\n", "", 1, "line 2: the digits stop after 7")]
+    [InlineData("a.fs", "11001010\n11112110\n", "", 1, "line 2: '2110' is not binary digits")]
+    [InlineData("a.uf2", "two boards", "", 1, "--family 0xE48BFF56 or --family 0x00000007")]
+    [InlineData("a.uf2", "two boards", "--family 8", 1, "no block of the family 0x00000008")]
+    [InlineData("a.uf2", "block changed", "", 1, "conflicts")]
+    [InlineData("a.uf2", "second part cut", "", 1, "lacks 1 of its 2 blocks")]
+    [InlineData("a.hex", Hex, "--family 7", 2, "for UF2 files")]
     [InlineData("a.hex", TwoMemories, "--base 0x90000000", 1, "data at 0x8000000", "give --skip-outside")]
     [InlineData("a.uf2", "uf2", "", 1, "--base 0x10000000")]
     [InlineData("a.uf2", "<html>", "", 1, "does not start like UF2")]
@@ -100,6 +138,34 @@ public class FileFormatTests : Workspace
     {
         Write(Put(name, Bytes(content)), options).Fails(exitCode, words);
         AssertChipHolds(Blank(Small));
+    }
+
+    [Theory]
+    [InlineData(176_292, 8, "give --skip-outside, which keeps 176292 bytes and leaves out 8 bytes.\n")]
+    [InlineData(5000, 3000, "leaves out 3000 bytes. If it is meant for the chip, add --base 0x10000000 (keeps 3000 bytes).\n")]
+    [InlineData(8, 3000, "say where: --base 0x10000000 (keeps 3000 bytes), and --skip-outside")]
+    public void The_advice_keeps_the_most(int low, int high, string advice) => Write(
+        Put("a.uf2", Join([.. Uf2Blocks(0, new byte[low]), .. Uf2Blocks(0x10001014, new byte[high])])), "").Fails(1, advice);
+
+    [Theory]
+    [InlineData(9)]
+    [InlineData(0x5000)]
+    public void Old_data_in_a_gap_is_kept_with_a_note_or_blanked_on_request(int second)
+    {
+        string path = Put("a.txt", $"@1\nCA\n@{second:X}\nFE\n");
+        AssertNotice(null, Write(path, "--format digits").Succeeds());
+
+        byte[] expected = new byte[Small];
+        UseChip("W25Q40CL", expected);
+        (expected[1], expected[second]) = (0xCA, 0xFE);
+        AssertNotice("--blank-gaps", Write(path, "--format digits --dry-run").Succeeds());
+        AssertNotice("as at 0x000002", Write(path, "--format digits").Succeeds());
+        AssertChipHolds(expected);
+        Assert.Equal(1, Run("verify", path, "--format", "digits", "--blank-gaps").ExitCode);
+
+        expected.AsSpan(2..second).Fill(0xFF);
+        AssertNotice(null, Write(path, "--format digits --blank-gaps").Succeeds());
+        AssertChipHolds(expected);
     }
 
     [Theory]
@@ -137,6 +203,11 @@ public class FileFormatTests : Workspace
     [InlineData("arm.elf", "--format elf")]
     [InlineData("xilinx.bit", "--format bit")]
     [InlineData("plain-digits.hex", "--format digits")]
+    [InlineData("gowin.fs", "")]
+    [InlineData("byte-per-line.mem", "--format digits")]
+    [InlineData("altera.rbf", "--reverse-bits")]
+    [InlineData("rp2350-and-data.uf2", "--base 0x10000000")]
+    [InlineData("last-block-twice.uf2", "")]
     public void A_reference_file_gives_its_bytes_with_the_options_that_the_tool_names(string name, string options)
     {
         string path = Needs.SharedData("images/" + name);
@@ -149,8 +220,22 @@ public class FileFormatTests : Workspace
     [InlineData("comment-on-line.hex", 1, "'// demo'")]
     [InlineData("two-ends.hex", 1, "line 3: there is more after the end record: a second part")]
     [InlineData("image.bin.gz", 0, "compressed")]
+    [InlineData("dfuse.dfu", 0, "DfuSe container")]
     public void A_reference_file_has_its_fault_named(string name, int exitCode, string words) =>
         Write(Needs.SharedData("images/" + name), "").Fails(exitCode, words);
+
+    [SkippableFact]
+    public void The_sparse_reference_file_keeps_or_blanks_its_gap()
+    {
+        string path = Needs.SharedData("images/gaps.mcs");
+        byte[] expected = [.. Enumerable.Range(0, 32).Select(i => (byte)(i is < 8 or > 15 ? i : 0)), .. new byte[Small - 32]];
+        UseChip("W25Q40CL", new byte[Small]);
+        AssertNotice("--blank-gaps", Write(path, "").Succeeds());
+        AssertChipHolds(expected);
+        Write(path, "--blank-gaps").Succeeds();
+        expected.AsSpan(8, 8).Fill(0xFF);
+        AssertChipHolds(expected);
+    }
 
     private static byte[] Bytes(string content) =>
         s_binaries.GetValueOrDefault(content) ?? Encoding.ASCII.GetBytes(content);

@@ -50,6 +50,17 @@ public class FormatPropertyTests : Workspace
         });
 
     [Fact]
+    public void Binary_digits_give_their_bytes_in_lines_of_any_length() =>
+        Sample(Gen.Select(s_data, Gen.Int[1, 1500]), sample =>
+        {
+            (byte[] data, int width) = sample;
+            IEnumerable<string> lines = data.Chunk(width).Select(row => string.Concat(row.Select(value => $"{value:B8}")));
+            byte[] file = Encoding.UTF8.GetBytes((width % 2 == 0 ? "\uFEFF" : "//Header\n") + string.Join("\r\n", lines));
+            AssertGives(data, 0, Read(ImageFormat.Fs, file));
+            Assert.Contains("digits stop", Refusal(ImageFormat.Fs, file[..^1]));
+        });
+
+    [Fact]
     public void A_whole_file_gives_its_bytes_and_a_cut_one_is_refused() =>
         Sample(Gen.Select(s_data, Gen.Int[0, 9999]), sample =>
         {

@@ -15,7 +15,21 @@ internal sealed class ImageArguments : IDisposable
     private static readonly Parameter s_skipOutside =
         new("--skip-outside", null, "Leave out the file's data for other memories, where otherwise the file is refused.");
 
+    private static readonly Parameter s_reverseBits =
+        new("--reverse-bits", null, "Reverse the order of each byte's bits, as an Altera .rbf or .rpd file needs.");
+
+    private static readonly Parameter s_blankGaps =
+        new("--blank-gaps", null, "Take the bytes that are missing between the file's first and last as FFh.");
+
+    private static readonly Parameter s_family =
+        new("--family", "ID", "The family of board to take from a UF2 file that holds several, such as 0xE48BFF56.");
+
+    private static readonly string[] s_alteraExtensions = [".rbf", ".rpd"];
+
     private readonly Terminal _terminal;
+    private readonly bool _reversesBits;
+    private readonly bool _blanksGaps;
+    private readonly uint? _family;
     private readonly string _name;
     private readonly ImageFormat? _format;
     private readonly Placement _placement;
@@ -28,6 +42,8 @@ internal sealed class ImageArguments : IDisposable
         _name = call.Text(File)!;
         _format = Choose(call.Text(s_format), ImageFormat.All);
         _placement = new(call.Number(s_offset) ?? 0, call.Parse(Base, ParseBase), call.Flag(s_skipOutside));
+        (_reversesBits, _blanksGaps) = (call.Flag(s_reverseBits), call.Flag(s_blankGaps));
+        _family = (uint?)call.Parse(s_family, text => Numbers.Parse(text, uint.MaxValue));
         _partitionIn = RangeArguments.ParsePartition(call);
         _stream = Files.Open(_terminal, _name);
     }
@@ -35,7 +51,7 @@ internal sealed class ImageArguments : IDisposable
     public static Parameter File { get; } = new(
         "FILE",
         null,
-        "Raw bytes, Intel HEX, S-records, TI-TXT or UF2, told by name and content. - is a pipe.",
+        "Raw bytes, Intel HEX, S-records, TI-TXT, UF2 or Gowin .fs, told by name and content. - is a pipe.",
         Required: true);
 
     public static Parameter Base { get; } = new(
@@ -44,7 +60,18 @@ internal sealed class ImageArguments : IDisposable
         "Where the file's processor sees the chip, such as 0x90000000. It is taken from the file's addresses.");
 
     public static Parameter[] All =>
-        [File, s_offset, RangeArguments.Partition, RangeArguments.Volume, s_format, Base, s_skipOutside];
+    [
+        File,
+        s_offset,
+        RangeArguments.Partition,
+        RangeArguments.Volume,
+        s_format,
+        Base,
+        s_skipOutside,
+        s_blankGaps,
+        s_reverseBits,
+        s_family,
+    ];
 
     public static Parameter FormatOption(ImageFormat[] choices) =>
         new("--format", "FORMAT", $"The file's format, whatever its name: {string.Join<ImageFormat>(", ", choices)}.");
@@ -67,7 +94,12 @@ internal sealed class ImageArguments : IDisposable
                 + $"{guess.Notice ?? $"{_name} has none: place it with --offset."}");
         }
 
-        var file = new ImageFile(_name, guess.Format);
+        if (_family is not null && guess.Format != ImageFormat.Uf2)
+        {
+            throw new UsageException($"--family is for UF2 files, and {_name} is taken as {guess.Format.Title}.");
+        }
+
+        var file = new ImageFile(_name, guess.Format) { Family = _family };
         Extent? partition = _partitionIn?.Invoke(flash);
         Placement placement = partition is null
             ? _placement
@@ -87,15 +119,31 @@ internal sealed class ImageArguments : IDisposable
             _terminal.Tell(guess.Notice);
         }
 
-        if (file.LeftOut is not null)
-        {
-            _terminal.Tell($"Left out {file.LeftOut}.");
-        }
-
+        file.LeftOut.ForEach(words => _terminal.Tell($"Left out {words}."));
+        Adjust(image);
         return image;
     }
 
     public void Dispose() => _stream.Dispose();
+
+    private void Adjust(Image image)
+    {
+        if (_reversesBits)
+        {
+            image.ReverseBits();
+        }
+        else if (_format is null && s_alteraExtensions.Contains(Path.GetExtension(_name), StringComparer.OrdinalIgnoreCase))
+        {
+            _terminal.Tell(
+                $"{_name} is taken as it is. An Altera FPGA that boots from this chip wants each byte's lowest bit "
+                + "first: for that, give --reverse-bits.");
+        }
+
+        if (_blanksGaps)
+        {
+            image.BlankGaps();
+        }
+    }
 
     private byte[] Peek()
     {

@@ -47,8 +47,9 @@ internal static class WriteCommand
         var check = new FinalCheck(call.Terminal, flash, image);
         pass.Write();
         check.Run();
-        string what = $"{Numbers.Bytes(image.Count)} {(pass.Span.Length == image.Count ? "at" : "within")} "
-            + $"{Numbers.Range(pass.Span.Start, pass.Span.Length)} of the {flash.Name}{call.Took(image.Count)}";
+        pass.TellOfKeptData();
+        string what = $"{Numbers.Bytes(image.Count)} {(image.Span.Length == image.Count ? "at" : "within")} "
+            + $"{Numbers.Range(image.Span.Start, image.Span.Length)} of the {flash.Name}{call.Took(image.Count)}";
         return pass.EqualBytes == image.Count
             ? $"Verified {what}. All was equal already, so the chip is unchanged."
             : $"Wrote and verified {what}. Equal already: {Numbers.Bytes(pass.EqualBytes)}.";
@@ -60,6 +61,7 @@ internal static class WriteCommand
         Overwritten overwritten = Overwritten.By(call, flash, pass.Runs);
         overwritten.Warn(call.Terminal, "This would overwrite");
         List<WritePlan> plans = pass.Compare();
+        pass.TellOfKeptData();
         (string Size, int Count)[] erases =
         [
             ("4K", plans.Sum(plan => plan.SectorErases)),
@@ -89,7 +91,7 @@ internal static class WriteCommand
             string.Join(", ", erases.Where(erase => erase.Count > 0).Select(erase => $"{erase.Count} x {erase.Size}"));
         call.Terminal.Print(
             "File",
-            $"{Numbers.Bytes(image.Count)} within {Numbers.Range(pass.Span.Start, pass.Span.Length)} of the {flash.Name}");
+            $"{Numbers.Bytes(image.Count)} within {Numbers.Range(image.Span.Start, image.Span.Length)} of the {flash.Name}");
         call.Terminal.Print("Equal already", Numbers.Bytes(pass.EqualBytes));
         call.Terminal.Print("Erase", erasing.Length > 0 ? erasing : "nothing");
         call.Terminal.Print("Program", Numbers.Count(pages, "page"));
@@ -107,6 +109,7 @@ internal static class WriteCommand
         private readonly Terminal _terminal;
         private readonly SpiFlash _flash;
         private readonly Image _image;
+        private int? _keptData;
 
         public Pass(Terminal terminal, SpiFlash flash, Image image)
         {
@@ -125,9 +128,6 @@ internal static class WriteCommand
 
         public List<Extent> Runs { get; }
 
-        /// <summary>From the first byte to the last.</summary>
-        public Extent Span => new(Runs[0].Start, Runs[^1].End - Runs[0].Start);
-
         /// <summary>How many of the image's bytes were in sectors that needed no change.</summary>
         public int EqualBytes { get; private set; }
 
@@ -140,6 +140,36 @@ internal static class WriteCommand
             "Writing",
             "All before that address is written and verified. Run the same command again to finish.",
             (piece, progress) => _flash.WriteAndReport(piece.Start, _image.Data, piece.Start, piece.Length, progress));
+
+        /// <summary>A bitstream is read straight through, so old data in its gaps spoils it.</summary>
+        public void TellOfKeptData()
+        {
+            if ((_keptData ?? FindDataBetweenRuns()) is int address)
+            {
+                _terminal.Tell(
+                    $"The file has gaps, where the chip keeps other data, as at {Numbers.Address(address)}. "
+                    + "If they should be FFh, as in an FPGA's bitstream, give --blank-gaps.");
+            }
+        }
+
+        // A few bytes of each sector: reading all of a wide gap could take far longer than the write.
+        private int? FindDataBetweenRuns()
+        {
+            byte[] sample = new byte[32];
+            foreach (Extent sector in Runs.Zip(Runs.Skip(1), (one, next) => new Extent(one.End, next.Start - one.End))
+                .SelectMany(gap => gap.Split(_flash.SectorSize))
+                .TakeWhile(_ => !_terminal.Interrupt.IsCancellationRequested))
+            {
+                int length = Math.Min(sample.Length, sector.Length);
+                _flash.Read(sector.Start, sample, 0, length);
+                if (_image.FindDataInGaps(sector.Start, sample.AsSpan(0, length)) is int address)
+                {
+                    return address;
+                }
+            }
+
+            return null;
+        }
 
         private List<WritePlan> Run(string verb, string aftermath, Func<Extent, FlashProgressCallback, WritePlan> write)
         {
@@ -163,6 +193,7 @@ internal static class WriteCommand
                 _flash.Read(piece.Start, present, 0, piece.Length);
                 _flash.Verify(piece.Start, present, 0, piece.Length);
                 EqualBytes += _image.CountEqual(piece.Start, present.AsSpan(0, piece.Length), _flash.SectorSize);
+                _keptData ??= _image.FindDataInGaps(piece.Start, present.AsSpan(0, piece.Length));
                 _image.FillGaps(piece.Start, present.AsSpan(0, piece.Length));
                 plans.Add(write(piece, (done, total) =>
                 {

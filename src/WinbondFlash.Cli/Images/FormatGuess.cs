@@ -1,14 +1,10 @@
-using System.Text.RegularExpressions;
-
 namespace WinbondFlash.Cli;
 
 /// <summary>The format of a file for which the user named none, and what the user should be told of that choice.</summary>
-internal sealed partial record FormatGuess(ImageFormat Format, string? Notice = null)
+internal sealed record FormatGuess(ImageFormat Format, string? Notice = null)
 {
     /// <summary>How much of a file's start is looked at: enough to get past a long comment.</summary>
     public const int SampleSize = 32 * Numbers.KiB;
-
-    private const int SampleLines = 4;
 
     /// <exception cref="InvalidDataException">
     /// The name promises one format, and the content is of one that is never assumed.
@@ -16,19 +12,23 @@ internal sealed partial record FormatGuess(ImageFormat Format, string? Notice = 
     public static FormatGuess Of(string name, byte[] start)
     {
         ImageFormat? named = ImageFormat.OfName(name);
+        if (named == ImageFormat.Fs)
+        {
+            // Images of file systems, and Forth sources, have this extension too.
+            if (TextSample.HasBinaryDigits(start) && TextSample.IsText(start))
+            {
+                return new(named);
+            }
+
+            named = null;
+        }
+
         ImageFormat? found = Recognize(start);
         bool isRawByName = named is null || named == ImageFormat.Raw;
         if (found is null)
         {
-            if (Compression(start) is not { } kind)
-            {
-                return new(named ?? ImageFormat.Raw);
-            }
-
-            string notice = $"{name} is taken as it is, but is compressed ({kind}). "
-                + "If the chip should hold its contents, unpack it first.";
-            return isRawByName
-                ? new(ImageFormat.Raw, notice)
+            return isRawByName ? new(ImageFormat.Raw, WarnOfRaw(name, start))
+                : Compression(start) is not { } kind ? new(named!)
                 : throw new InvalidDataException($"{name} is compressed ({kind}). Unpack it first.");
         }
 
@@ -38,7 +38,8 @@ internal sealed partial record FormatGuess(ImageFormat Format, string? Notice = 
         }
 
         // Some loaders want an ELF or .bit file whole, and digits may be a text that is meant as one.
-        bool needsAsking = found == ImageFormat.Elf || found == ImageFormat.Bit || found == ImageFormat.Digits;
+        bool needsAsking = found == ImageFormat.Elf || found == ImageFormat.Bit || found == ImageFormat.Digits
+            || found == ImageFormat.Fs;
         if (named != ImageFormat.Raw && !needsAsking)
         {
             return new(
@@ -46,48 +47,29 @@ internal sealed partial record FormatGuess(ImageFormat Format, string? Notice = 
                 $"{name} is read as {found.Title}, by its content. With --format raw its bytes are taken as they are.");
         }
 
+        string option = $"--format {found}{(found == ImageFormat.Fs ? ", or --format digits if they are hex" : "")}";
         return isRawByName
-            ? new(
-                ImageFormat.Raw,
-                $"{name} is taken as raw bytes, but starts like {found.Title}. To decode it, give --format {found}.")
+            ? new(ImageFormat.Raw, $"{name} is taken as raw bytes, but starts like {found.Title}. To decode it, give {option}.")
             : throw new InvalidDataException(
-                $"{name} is not {named!.Title}, but starts like {found.Title}. To read it so, give --format {found}.");
+                $"{name} is not {named!.Title}, but starts like {found.Title}. To read it so, give {option}.");
     }
 
     private static ImageFormat? Recognize(byte[] start) =>
         start.StartsWith(Uf2.Magic) ? ImageFormat.Uf2
         : start.StartsWith(Elf.Magic) ? ImageFormat.Elf
         : start.StartsWith(XilinxBit.Magic) ? ImageFormat.Bit
-        : FirstLines(start) switch
-        {
-            [string first, ..] when HexRecord().IsMatch(first) => ImageFormat.Hex,
-            [string first, ..] when MotorolaRecord().IsMatch(first) => ImageFormat.Srec,
-            [string first, string second, ..] when AddressLine().IsMatch(first) && DigitLine().IsMatch(second) =>
-                ImageFormat.TiText,
-            [_, ..] lines when lines.All(DigitLine().IsMatch) && lines.Sum(line => line.Length) >= 16 =>
-                ImageFormat.Digits,
-            _ => null,
-        };
+        : TextSample.Recognize(start);
 
-    private static List<string> FirstLines(byte[] start)
-    {
-        var reader =
-            new RecordLines(new MemoryStream(start), start.Length, CancellationToken.None) { BreaksLongLines = true };
-        List<string> lines = [];
-        try
-        {
-            while (lines.Count < SampleLines && reader.TryRead(out ReadOnlySpan<char> line))
-            {
-                lines.Add(line.ToString());
-            }
-        }
-        catch (InvalidDataException)
-        {
-            // The lines before the fault still tell the format, whose reader will report it.
-        }
-
-        return lines;
-    }
+    private static string? WarnOfRaw(string name, byte[] start) =>
+        Compression(start) is { } kind
+            ? $"{name} is taken as it is, but is compressed ({kind}). If the chip should hold its contents, unpack it first."
+        : start.StartsWith("DfuSe\u0001"u8)
+            ? $"{name} is taken as it is, but is a DfuSe container. "
+                + "If the chip should hold its contents, extract them first, or use the build's .bin or .hex."
+        : TextSample.IsText(start)
+            ? $"{name} is text, and its characters are taken as they are. "
+                + "If they spell out bytes, give --format. With --format raw there is no warning."
+        : null;
 
     private static string? Compression(ReadOnlySpan<byte> start) => start switch
     {
@@ -100,17 +82,4 @@ internal sealed partial record FormatGuess(ImageFormat Format, string? Notice = 
         [0x52, 0x61, 0x72, 0x21, 0x1A, 0x07, ..] => "rar",
         _ => null,
     };
-
-    // Only a record's start is matched, so that a damaged file is refused and not written as raw bytes.
-    [GeneratedRegex("^:[0-9a-f]{10}", RegexOptions.IgnoreCase)]
-    private static partial Regex HexRecord();
-
-    [GeneratedRegex("^S[0-9][0-9a-f]{8}", RegexOptions.IgnoreCase)]
-    private static partial Regex MotorolaRecord();
-
-    [GeneratedRegex("^@[0-9a-f]+($|[ \t])", RegexOptions.IgnoreCase)]
-    private static partial Regex AddressLine();
-
-    [GeneratedRegex("^[0-9a-fx@, \t]+$", RegexOptions.IgnoreCase)]
-    private static partial Regex DigitLine();
 }

@@ -18,6 +18,9 @@ internal sealed class Image(int capacity)
     /// <summary>How many bytes the file gives.</summary>
     public int Count { get; private set; }
 
+    /// <summary>From the first given byte to the last.</summary>
+    public Extent Span => new(_start, _end - _start);
+
     public bool Gives(int address) => _given[address];
 
     public bool HasGaps(Extent range)
@@ -60,6 +63,47 @@ internal sealed class Image(int capacity)
         for (int i = 0; i < present.Length; i++)
         {
             Data[address + i] = _given[address + i] ? Data[address + i] : present[i];
+        }
+    }
+
+    /// <summary>The first gap in which the chip, which holds <paramref name="present"/>, is not blank.</summary>
+    public int? FindDataInGaps(int address, ReadOnlySpan<byte> present)
+    {
+        for (int i = 0; i < present.Length; i++)
+        {
+            if (present[i] != byte.MaxValue && !_given[address + i])
+            {
+                return address + i;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Gives FFh for every byte that is missing within <see cref="Span"/>.</summary>
+    public void BlankGaps()
+    {
+        for (int at = _start; at < _end; at++)
+        {
+            Data[at] = _given[at] ? Data[at] : byte.MaxValue;
+            _given[at] = true;
+        }
+
+        Count = Span.Length;
+    }
+
+    /// <summary>Swaps bit 0 of each byte with bit 7, bit 1 with bit 6, and so on.</summary>
+    public void ReverseBits()
+    {
+        byte[] reversed = new byte[256];
+        for (int value = 1; value < reversed.Length; value++)
+        {
+            reversed[value] = (byte)((reversed[value >> 1] >> 1) | ((value & 1) << 7));
+        }
+
+        foreach (ref byte value in Data.AsSpan(_start, Span.Length))
+        {
+            value = reversed[value];
         }
     }
 

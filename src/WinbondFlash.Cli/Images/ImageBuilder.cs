@@ -7,16 +7,18 @@ internal sealed class ImageBuilder(int capacity, Placement placement)
 {
     private const int MostAreas = 4;
 
+    // Less than this, beside more that fits the chip, is a processor's option bytes or fuses.
+    private const int SmallestProgram = 256;
+
     // Processors map memories at multiples of this, or of the memory's size if that is larger.
     private readonly long _areaSize = Math.Max(16 * Numbers.MiB, capacity);
     private readonly long _first = placement.Base ?? 0;
     private readonly int _room = Math.Max(0, capacity - placement.Offset);
     private readonly Image _image = new(capacity);
 
-    // From the first to the last byte that misses the chip, for each of the first few areas in the file.
-    private readonly List<(long Start, long End)> _missed = [];
+    // What misses the chip, by the start of its area.
+    private readonly OrderedDictionary<long, Missed> _missed = [];
     private long _missedBytes;
-    private bool _missedElsewhere;
     private string _firstMiss = "";
 
     /// <summary>Says where in the file the reader is, as in ", line 7".</summary>
@@ -27,8 +29,8 @@ internal sealed class ImageBuilder(int capacity, Placement placement)
     /// <summary>What --skip-outside left out, in words, or null.</summary>
     public string? LeftOut =>
         _missedBytes == 0 ? null : $"{Numbers.Bytes(_missedBytes)} outside {placement.Target}, within "
-        + string.Join(", ", _missed.Select(span => Numbers.Range(span.Start, span.End - span.Start)))
-        + (_missedElsewhere ? " and elsewhere" : "");
+        + string.Join(", ", _missed.Values.Take(MostAreas).Select(span => Numbers.Range(span.Start, span.End - span.Start)))
+        + (_missed.Count > MostAreas ? " and elsewhere" : "");
 
     /// <exception cref="InvalidDataException">The bytes contradict earlier ones.</exception>
     public void Add(long address, ReadOnlySpan<byte> bytes)
@@ -59,39 +61,44 @@ internal sealed class ImageBuilder(int capacity, Placement placement)
             return _image;
         }
 
+        long firstMissed = _missed.GetAt(0).Value.Start;
         string fault = placement.Base is null
-            ? $"{Numbers.Address(_missed[0].Start + placement.Offset)} lies beyond {placement.Target}, "
+            ? $"{Numbers.Address(firstMissed + placement.Offset)} lies beyond {placement.Target}, "
                 + $"which ends at {Numbers.Address(capacity - 1)}"
-            : $"{Numbers.Address(_missed[0].Start)} lies outside {placement.Target}, "
+            : $"{Numbers.Address(firstMissed)} lies outside {placement.Target}, "
                 + $"which has the file's {Numbers.Range(_first, Math.Max(1, _room))}";
         throw new InvalidDataException($"{name}{_firstMiss}: data at {fault}. {Advice()}");
     }
 
+    // Of the ways to place the file, the one that keeps the most comes first.
     private string Advice()
     {
-        string[] bases =
+        bool isTooLong = _missed.Any(area => area.Key == _first || area.Value.Start == _first + _room);
+        (long Start, long Bytes)[] bases =
         [
-            .. from span in _missed
-               let start = span.Start - (span.Start % _areaSize)
-               where start != _first && span.End - start <= _room
-               select $"--base {Numbers.Address(start)}",
+            .. from area in _missed
+               where area.Key != _first && area.Value.End - area.Key <= _room
+                   && area.Value.Bytes >= Math.Min(SmallestProgram, _image.Count + 1)
+               orderby area.Value.Bytes descending
+               select (area.Key, area.Value.Bytes),
         ];
-        if (bases.Length == 0)
+        bool needsSkipping = _image.Count > 0 || _missed.Count > 1;
+        string choices = string.Join(
+            " or ",
+            bases.Take(MostAreas).Select(
+                each => $"--base {Numbers.Address(each.Start)}{(needsSkipping ? $" (keeps {Numbers.Bytes(each.Bytes)})" : "")}"));
+        if (_image.Count > 0 && !isTooLong && (placement.Base is not null || bases.All(each => each.Bytes <= _image.Count)))
         {
-            return $"Check {placement.Option}{(placement.Base is null ? "" : ", --base")} and the addresses that the "
-                + "file was made for.";
+            return $"If that data is meant for another memory, give --skip-outside, which keeps {Numbers.Bytes(_image.Count)} "
+                + $"and leaves out {Numbers.Bytes(_missedBytes)}."
+                + (placement.Base is null && bases.Length > 0 ? $" If it is meant for the chip, add {choices}." : "");
         }
 
-        if (placement.Base is not null && _image.Count > 0)
-        {
-            return "If that data is meant for another memory, give --skip-outside.";
-        }
-
-        string rest = _image.Count > 0 || _missed.Count > 1
-            ? ", and --skip-outside to leave out what is meant for other memories"
-            : "";
-        return "If the file was linked for a processor that maps the chip, say where: "
-            + $"{string.Join(" or ", bases)}{rest}.";
+        return bases.Length == 0 || (isTooLong && bases[0].Bytes <= _image.Count)
+            ? $"Check {placement.Option}{(placement.Base is null ? "" : ", --base")} and the addresses that the "
+                + "file was made for."
+            : $"If the file was linked for a processor that maps the chip, say where: {choices}"
+                + (needsSkipping ? ", and --skip-outside to leave out what is meant for other memories." : ".");
     }
 
     private void Miss(long address, int count)
@@ -107,23 +114,11 @@ internal sealed class ImageBuilder(int capacity, Placement placement)
         }
 
         _missedBytes += count;
-        int area = 0;
-        while (area < _missed.Count && _missed[area].Start / _areaSize != address / _areaSize)
-        {
-            area++;
-        }
-
-        if (area < _missed.Count)
-        {
-            _missed[area] = (Math.Min(_missed[area].Start, address), Math.Max(_missed[area].End, address + count));
-        }
-        else if (_missed.Count < MostAreas)
-        {
-            _missed.Add((address, address + count));
-        }
-        else
-        {
-            _missedElsewhere = true;
-        }
+        long area = address - (address % _areaSize);
+        Missed before = _missed.GetValueOrDefault(area, new(address, address, 0));
+        _missed[area] = new(Math.Min(before.Start, address), Math.Max(before.End, address + count), before.Bytes + count);
     }
+
+    /// <summary>So many bytes, from the first at <paramref name="Start"/> to just before <paramref name="End"/>.</summary>
+    private readonly record struct Missed(long Start, long End, long Bytes);
 }

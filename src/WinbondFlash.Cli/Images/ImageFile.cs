@@ -11,8 +11,11 @@ internal sealed class ImageFile(string name, ImageFormat? format = null)
 
     public ImageFormat Format { get; } = format ?? ImageFormat.OfName(name) ?? ImageFormat.Raw;
 
-    /// <summary>What the last <see cref="Read"/> left out, in words, or null.</summary>
-    public string? LeftOut { get; private set; }
+    /// <summary>The family of board whose blocks are taken from a UF2 file.</summary>
+    public uint? Family { get; init; }
+
+    /// <summary>What <see cref="Read"/> left out, in words.</summary>
+    public List<string> LeftOut { get; } = [];
 
     /// <summary>Reads and checks the whole file. A file without addresses starts at 0.</summary>
     /// <exception cref="InvalidDataException">The file is damaged or empty, or does not fit.</exception>
@@ -27,7 +30,10 @@ internal sealed class ImageFile(string name, ImageFormat? format = null)
             throw DoesNotFit($"{name} ({Numbers.Bytes(stream.Length)})", placement, room);
         }
 
-        var lines = new RecordLines(stream, limit, cancellation) { BreaksLongLines = Format == ImageFormat.Digits };
+        var lines = new RecordLines(stream, limit, cancellation)
+        {
+            BreaksLongLines = Format == ImageFormat.Digits || Format == ImageFormat.Fs,
+        };
         var image = new ImageBuilder(capacity, placement) { Position = Position };
         if (Format == ImageFormat.Raw)
         {
@@ -48,7 +54,7 @@ internal sealed class ImageFile(string name, ImageFormat? format = null)
             }
         }
 
-        LeftOut = image.LeftOut;
+        NoteLeftOut(image.LeftOut);
         return image.Finish(name);
 
         string Position() => lines.Number > 0 ? $", line {lines.Number}" : "";
@@ -115,11 +121,21 @@ internal sealed class ImageFile(string name, ImageFormat? format = null)
         $"{what} reaches beyond {placement.Target}, which has {Numbers.Bytes(room)} "
         + $"from {Numbers.Address(placement.Offset)} on. Check the file and {placement.Option}.");
 
+    private void NoteLeftOut(string? words)
+    {
+        if (words is not null)
+        {
+            LeftOut.Add(words);
+        }
+    }
+
     private void Decode(Stream stream, RecordLines lines, ImageBuilder image, long limit, CancellationToken cancellation)
     {
         if (Format == ImageFormat.Uf2)
         {
-            Uf2.Read(stream, image, limit, cancellation);
+            var families = new Uf2Families(Family);
+            Uf2.Read(stream, image, families, limit, cancellation);
+            NoteLeftOut(families.LeftOut);
         }
         else if (Format == ImageFormat.Elf)
         {
@@ -132,6 +148,10 @@ internal sealed class ImageFile(string name, ImageFormat? format = null)
         else if (Format == ImageFormat.Digits)
         {
             HexText.ReadDigits(lines, image);
+        }
+        else if (Format == ImageFormat.Fs)
+        {
+            BinaryText.Read(lines, image);
         }
         else
         {

@@ -16,18 +16,20 @@ internal sealed record ImageFormat(string Name, string Title, params string[] Ex
 
     public static ImageFormat Digits { get; } = new("digits", "plain hex digits");
 
+    public static ImageFormat Fs { get; } = new("fs", "binary digits", ".fs");
+
     public static ImageFormat Uf2 { get; } = new("uf2", "UF2", ".uf2");
 
     public static ImageFormat Elf { get; } = new("elf", "an ELF file");
 
     public static ImageFormat Bit { get; } = new("bit", "a Xilinx .bit file");
 
-    public static ImageFormat[] All { get; } = [Raw, Hex, Srec, TiText, Digits, Uf2, Elf, Bit];
+    public static ImageFormat[] All { get; } = [Raw, Hex, Srec, TiText, Digits, Fs, Uf2, Elf, Bit];
 
     /// <summary>Those that 'read' can save.</summary>
     public static ImageFormat[] Savable { get; } = [Raw, Hex, Srec, TiText, Digits];
 
-    public bool HasAddresses => this != Raw && this != Bit;
+    public bool HasAddresses => this != Raw && this != Bit && this != Fs;
 
     /// <summary>The format that a file's extension stands for, if any.</summary>
     public static ImageFormat? OfName(string path) => All.FirstOrDefault(

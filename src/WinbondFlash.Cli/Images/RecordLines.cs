@@ -30,7 +30,6 @@ internal sealed class RecordLines(Stream stream, long sizeLimit, CancellationTok
     private int _start;
     private int _end;
     private bool _afterReturn;
-    private bool _isBroken;
     private bool _ended;
 
     /// <summary>
@@ -38,7 +37,10 @@ internal sealed class RecordLines(Stream stream, long sizeLimit, CancellationTok
     /// </summary>
     public bool BreaksLongLines { get; init; }
 
-    /// <summary>The number of the line in hand, from 1.</summary>
+    /// <summary>Whether the last piece was of a long line, and more of that follows.</summary>
+    public bool LineGoesOn { get; private set; }
+
+    /// <summary>The number of the last line read, from 1.</summary>
     public int Number { get; private set; }
 
     /// <summary>Turns pairs of hex digits into bytes.</summary>
@@ -108,7 +110,7 @@ internal sealed class RecordLines(Stream stream, long sizeLimit, CancellationTok
 
     private void RequireHarmless(ReadOnlySpan<char> comment)
     {
-        if (_isBroken && !comment.IsEmpty)
+        if (LineGoesOn && !comment.IsEmpty)
         {
             throw new InvalidDataException($"the comment is longer than {LongestLine} characters. Shorten it.");
         }
@@ -136,17 +138,17 @@ internal sealed class RecordLines(Stream stream, long sizeLimit, CancellationTok
             return false;
         }
 
-        Number += _isBroken || (_afterReturn && line[0] == '\n') ? 0 : 1;
+        Number += LineGoesOn || (_afterReturn && line[0] == '\n') ? 0 : 1;
         int length = line.IndexOfAny(s_lineEnds);
-        _isBroken = length < 0 && line.Length > LongestLine;
+        LineGoesOn = length < 0 && line.Length > LongestLine;
         _afterReturn = length >= 0 && line[length] == '\r';
-        if (_isBroken && !BreaksLongLines)
+        if (LineGoesOn && !BreaksLongLines)
         {
             throw new InvalidDataException(
                 "the line is far longer than any record. If this is a binary file, give --format raw.");
         }
 
-        if (_isBroken)
+        if (LineGoesOn)
         {
             // After a separator or else after an even number of digits, so that no byte is cut in two.
             int lastSeparator = line[..LongestLine].LastIndexOfAny(HexText.Separators);
@@ -158,8 +160,8 @@ internal sealed class RecordLines(Stream stream, long sizeLimit, CancellationTok
         return true;
     }
 
-    // Records are ASCII, so the places of the zero bytes tell the encoding even without a byte-order mark.
-    private static Encoding Detect(ReadOnlySpan<byte> start) => start switch
+    /// <summary>Records are ASCII, so the zero bytes tell the encoding even without a byte-order mark.</summary>
+    public static Encoding Detect(ReadOnlySpan<byte> start) => start switch
     {
         [0, 0, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
         [_, _, 0, 0, ..] => Encoding.UTF32,

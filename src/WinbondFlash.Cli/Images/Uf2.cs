@@ -14,18 +14,17 @@ internal static class Uf2
     private const uint NotForFlash = 0x1;
     private const uint HoldsFiles = 0x1000;
     private const uint HasFamily = 0x2000;
-    private const uint Rp2350AbsoluteFamily = 0xE48BFF57;
     private const byte Rp2350Filler = 0xEF;
 
     public static ReadOnlySpan<byte> Magic => [0x55, 0x46, 0x32, 0x0A, 0x57, 0x51, 0x5D, 0x9E];
 
     private static ReadOnlySpan<byte> EndMagic => [0x30, 0x6F, 0xB1, 0x0A];
 
-    public static void Read(Stream stream, ImageBuilder image, long limit, CancellationToken cancellation)
+    public static void Read(
+        Stream stream, ImageBuilder image, Uf2Families families, long limit, CancellationToken cancellation)
     {
         byte[] bytes = new byte[BlockSize];
         var roll = new Roll();
-        uint? family = null;
         for (long position = 0; position <= limit; position += BlockSize)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -33,6 +32,7 @@ internal static class Uf2
             if (count == 0)
             {
                 roll.RequireComplete();
+                families.RequireChosen();
                 return;
             }
 
@@ -43,10 +43,8 @@ internal static class Uf2
             }
 
             roll.Tick(block);
-            if (block.IsForFlash)
+            if (block.IsForFlash && families.Takes(block.Family))
             {
-                family ??= block.Family;
-                RequireFamily(family, block.Family);
                 image.Add(block.Address, block.Payload);
             }
         }
@@ -83,17 +81,8 @@ internal static class Uf2
 
     // For erratum RP2350-E10, picotool starts a file with half of a two-block download, which is no part of the program.
     private static bool IsRp2350Marker(Block block) =>
-        block is { Family: Rp2350AbsoluteFamily, Number: 0, Total: 2 } && !block.Payload.ContainsAnyExcept(Rp2350Filler);
-
-    private static void RequireFamily(uint? first, uint? family)
-    {
-        if (family is not null && family != first)
-        {
-            throw new InvalidDataException(
-                $"it holds programs for two families of board, {first:X8} and {family:X8}. "
-                + "Use a file for your board alone.");
-        }
-    }
+        block is { Family: Uf2Families.Rp2350Absolute, Number: 0, Total: 2 }
+            && !block.Payload.ContainsAnyExcept(Rp2350Filler);
 
     private readonly ref struct Block(ReadOnlySpan<byte> bytes)
     {
@@ -119,11 +108,14 @@ internal static class Uf2
     }
 
     /// <summary>
-    /// Finds missing blocks by their numbers. Files may be joined, so a complete set may be followed by another.
+    /// Finds missing blocks by their numbers. Files may be joined, so a complete set may be followed by another, and
+    /// some tools send a block twice.
     /// </summary>
     private sealed class Roll
     {
         private BitArray _seen = new(0);
+        private uint[] _addresses = [];
+        private uint? _family;
         private int _missing;
         private bool _hasData;
 
@@ -136,17 +128,26 @@ internal static class Uf2
                 return;
             }
 
+            if (_missing == 0 && block.Total == _seen.Length && block.Family == _family
+                && block.Address == _addresses[block.Number])
+            {
+                // A repeat. If its bytes differ, the image refuses them.
+                return;
+            }
+
             if (!belongs)
             {
                 RequireComplete();
                 _missing = (int)block.Total;
                 _seen = new(_missing);
+                _addresses = new uint[_missing];
                 _hasData = false;
             }
 
             _hasData |= block.IsForFlash;
             _missing -= _seen[(int)block.Number] ? 0 : 1;
             _seen[(int)block.Number] = true;
+            (_addresses[block.Number], _family) = (block.Address, block.Family);
         }
 
         public void RequireComplete()
