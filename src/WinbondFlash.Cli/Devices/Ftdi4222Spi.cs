@@ -6,7 +6,7 @@ namespace WinbondFlash.Cli;
 /// <summary>SPI mode 0 on an FT4222H, through LibFT4222. Bytes move in full, or this and every later call throws.</summary>
 internal sealed class Ftdi4222Spi : SpiDevice
 {
-    private const string Library = "libft4222";
+    private const string Library = FtdiLibraries.Ft4222;
     private const int OneLane = 1;
     private const int IdleLow = 0;
     private const int LeadingEdge = 0;
@@ -20,7 +20,7 @@ internal sealed class Ftdi4222Spi : SpiDevice
     private nint _handle;
     private string? _failure;
 
-    public Ftdi4222Spi(uint location, int clockFrequency)
+    public Ftdi4222Spi(uint location, int clockFrequency, int timeoutMilliseconds)
     {
         (int hertz, int systemClock, int shift) = ChooseClock(clockFrequency);
         ConnectionSettings = new SpiConnectionSettings(0, 0) { ClockFrequency = hertz, Mode = SpiMode.Mode0 };
@@ -36,6 +36,14 @@ internal sealed class Ftdi4222Spi : SpiDevice
             FtdiChannel.Require(FT4222_SetClock(_handle, systemClock), "set its clock");
             uint status = FT4222_SPIMaster_Init(_handle, OneLane, shift, IdleLow, LeadingEdge, FirstSelectLine);
             FtdiChannel.Require(status, "start SPI");
+
+            // The library sets none for SPI, and would wait for ever on a stalled adapter.
+            uint timeout = (uint)timeoutMilliseconds;
+            FtdiChannel.Require(
+                OperatingSystem.IsWindows()
+                    ? SetTimeoutsOnWindows(_handle, timeout, timeout)
+                    : FT_SetTimeouts(_handle, timeout, timeout),
+                "take its time-out");
         }
         catch
         {
@@ -89,11 +97,17 @@ internal sealed class Ftdi4222Spi : SpiDevice
         return clocks.FirstOrDefault(clock => clock.Hertz <= frequency, clocks.Last());
     }
 
-    [DllImport("ftd2xx", EntryPoint = "FT_OpenEx")]
+    [DllImport(FtdiLibraries.D2xx, EntryPoint = "FT_OpenEx")]
     private static extern uint OpenOnWindows(nuint location, uint kind, out nint handle);
 
-    [DllImport("ftd2xx", EntryPoint = "FT_Close")]
+    [DllImport(FtdiLibraries.D2xx, EntryPoint = "FT_Close")]
     private static extern uint CloseOnWindows(nint handle);
+
+    [DllImport(FtdiLibraries.D2xx, EntryPoint = "FT_SetTimeouts")]
+    private static extern uint SetTimeoutsOnWindows(nint handle, uint read, uint write);
+
+    [DllImport(Library)]
+    private static extern uint FT_SetTimeouts(nint handle, uint read, uint write);
 
     [DllImport(Library)]
     private static extern uint FT_OpenEx(nuint location, uint kind, out nint handle);

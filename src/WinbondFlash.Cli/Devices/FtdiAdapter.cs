@@ -6,7 +6,7 @@ namespace WinbondFlash.Cli;
 /// A chip on the first FTDI USB adapter of a kind. Iot.Device.Bindings finds the adapter, and we move the data: its SPI
 /// classes ignore how many bytes came, so that a late or short reply gives wrong data, and can overrun their buffer.
 /// </summary>
-internal abstract class FtdiAdapter(string name, string library) : Device
+internal abstract class FtdiAdapter(string name, string software, params string[] libraries) : Device
 {
     private IFlashBus? _bus;
 
@@ -18,6 +18,7 @@ internal abstract class FtdiAdapter(string name, string library) : Device
     public override IFlashBus OpenBus(int clockFrequency)
     {
         Release();
+        FtdiLibraries.Register();
         try
         {
             FtDevice adapter = FtCommon.GetDevices().Find(Matches) ?? throw new IOException("no free adapter was found");
@@ -27,7 +28,9 @@ internal abstract class FtdiAdapter(string name, string library) : Device
         catch (Exception e) when (e is DllNotFoundException or EntryPointNotFoundException or BadImageFormatException)
         {
             const string Advice = "Install it from ftdichip.com, for this processor.";
-            throw new IOException($"The {name} needs FTDI's {library}, which could not be loaded. {Advice}", e);
+            string files = string.Join(" and ", libraries.Select(FtdiLibraries.FileOf));
+            throw new IOException(
+                $"The {name} needs FTDI's {software}, which could not be loaded ({files}). {Advice}", e);
         }
         catch (IOException e)
         {
@@ -46,7 +49,8 @@ internal abstract class FtdiAdapter(string name, string library) : Device
 }
 
 /// <summary>An adapter with FTDI's serial engine, the MPSSE, and /CS on pin D3.</summary>
-internal abstract class MpsseAdapter(string name, params FtDeviceType[] types) : FtdiAdapter(name, "D2XX library (ftd2xx)")
+internal abstract class MpsseAdapter(string name, params FtDeviceType[] types)
+    : FtdiAdapter(name, "D2XX library", FtdiLibraries.D2xx)
 {
     /// <summary>Each channel is listed as a device. If A is in use, B comes first, and its pins lead elsewhere.</summary>
     protected static bool IsChannelA(FtDevice device) =>
@@ -73,13 +77,14 @@ internal sealed class Ft4232HAdapter()
 }
 
 /// <summary>An FT4222H, with /CS on pin SS0O.</summary>
-internal sealed class Ft4222Adapter() : FtdiAdapter("FT4222", "LibFT4222 and D2XX libraries")
+internal sealed class Ft4222Adapter()
+    : FtdiAdapter("FT4222", "LibFT4222 and D2XX libraries", FtdiLibraries.Ft4222, FtdiLibraries.D2xx)
 {
     protected override bool Matches(FtDevice device) => device.Description is "FT4222" or "FT4222 A";
 
     protected override IFlashBus Open(uint location, int clockFrequency)
     {
-        var device = new Ftdi4222Spi(location, clockFrequency);
+        var device = new Ftdi4222Spi(location, clockFrequency, ProgrammerTimeout.Milliseconds);
         return new SpiDeviceBus(device, TransferLimit(device.ConnectionSettings.ClockFrequency));
     }
 }

@@ -7,13 +7,13 @@ internal sealed class FtdiChannel : IDisposable
 {
     public const uint OpenByLocation = 4;
 
-    private const string Library = "ftd2xx";
+    private const string Library = FtdiLibraries.D2xx;
     private const byte ResetMode = 0;
     private const byte MpsseMode = 2;
     private const uint BothQueues = 3;
     private const ushort RtsCtsFlowControl = 0x100;
     private const uint UsbRequestSize = 64 * Numbers.KiB;
-    private const byte LatencyMilliseconds = 1;
+    private const byte LeastLatencyMilliseconds = 2;
     private const int SettleMilliseconds = 50;
 
     private readonly nint _handle;
@@ -41,7 +41,7 @@ internal sealed class FtdiChannel : IDisposable
         Require(FT_SetUSBParameters(_handle, UsbRequestSize, UsbRequestSize), SetUp);
         Require(FT_SetChars(_handle, eventCharacter: 0, useEvent: 0, errorCharacter: 0, useError: 0), SetUp);
         Require(FT_SetTimeouts(_handle, (uint)_timeout, (uint)_timeout), SetUp);
-        Require(FT_SetLatencyTimer(_handle, LatencyMilliseconds), SetUp);
+        Require(FT_SetLatencyTimer(_handle, LeastLatencyMilliseconds), SetUp);
         Require(FT_SetFlowControl(_handle, RtsCtsFlowControl, on: 0, off: 0), SetUp);
         Require(FT_SetBitMode(_handle, outputs: 0, ResetMode), SetUp);
         Require(FT_Purge(_handle, BothQueues), SetUp);

@@ -2,7 +2,10 @@ using System.Buffers;
 
 namespace WinbondFlash.Cli;
 
-/// <summary>SPI mode 0 on the serial engine of an FT232H, FT2232H or FT4232H. Each frame is one USB write.</summary>
+/// <summary>
+/// SPI mode 0 on the serial engine of an FT232H, FT2232H or FT4232H. A USB write returns before the engine has clocked
+/// it out, and the driver's waits start when a frame returns. So every frame asks for a reply, also one that only sends.
+/// </summary>
 internal sealed class FtdiMpsseBus : IFlashBus
 {
     private const int FastestClock = 30_000_000;
@@ -81,14 +84,7 @@ internal sealed class FtdiMpsseBus : IFlashBus
         Compose(frame, data[received.Length..], received.Length);
         try
         {
-            if (received.IsEmpty)
-            {
-                _channel.Write(_request.WrittenSpan);
-            }
-            else
-            {
-                Exchange(received);
-            }
+            Exchange(received);
         }
         catch (IOException e)
         {
@@ -116,7 +112,9 @@ internal sealed class FtdiMpsseBus : IFlashBus
             }
 
             // The engine is left on: without it the channel is a serial port, which drives these pins.
-            _channel.Write([SetPins, SelectPin, 0]);
+            _request.ResetWrittenCount();
+            _request.Write<byte>([SetPins, SelectPin, 0]);
+            Exchange([]);
         }
         catch (IOException)
         {

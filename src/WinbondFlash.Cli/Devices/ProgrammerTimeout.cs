@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace WinbondFlash.Cli;
 
-/// <summary>How long an adapter or a programmer may stay silent before it is given up.</summary>
+/// <summary>How long an adapter or a programmer may stay silent before the command fails.</summary>
 internal static class ProgrammerTimeout
 {
     public const string Variable = "WBFLASH_TIMEOUT";

@@ -21,8 +21,8 @@ namespace Iot.Device.WinbondFlash
         int WriteLimit { get; }
 
         /// <summary>
-        /// Lowers /CS, clocks the frame and raises /CS. The caller reuses <paramref name="frame"/>: do not keep or
-        /// change it.
+        /// Lowers /CS, clocks the frame and raises /CS. Return only after that, also from a frame that only sends: the
+        /// driver's waits start then. The caller reuses <paramref name="frame"/>: do not keep or change it.
         /// </summary>
         void Transfer(FlashFrame frame);
     }

@@ -1,5 +1,6 @@
 using System.Device.Spi;
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 using Iot.Device.FtCommon;
 
 namespace WinbondFlash.Cli.Tests;
@@ -49,6 +50,52 @@ public class FtdiTests : Workspace
         Assert.Equal([description], used);
         Assert.Empty(_chip.Violations);
     }
+
+    [SkippableFact]
+    public void A_frame_that_only_sends_has_left_when_it_returns()
+    {
+        using var ftdi = new StandInFtdi(_chip, s_allKinds);
+        using var adapter = new Ft232HAdapter();
+        adapter.OpenBus(100_000).Transfer(new FlashFrame { Header = [0xAB], HeaderLength = 1 });
+        Assert.Equal(0, ftdi.Waiting);
+    }
+
+    // At 100 kHz a page is 21 ms on the wire, far longer than it may take to program.
+    [SkippableTheory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_slow_frame_does_not_count_as_the_chips_time(bool returnsEarly)
+    {
+        var chip = new SimulatedChip("W25Q40CL");
+        using var ftdi = new StandInFtdi(chip, s_allKinds);
+        using var adapter = new Ft232HAdapter();
+        IFlashBus bus = adapter.OpenBus(100_000);
+        using SpiFlash flash = SpiFlash.Detect(returnsEarly ? ReturningEarly(bus) : bus, new() { Clock = chip.Clock });
+
+        flash.Write(0, _contents, 0, 512);
+
+        AssertSame(_contents.AsSpan(..512), Contents(chip).AsSpan(..512));
+        Assert.Empty(chip.Violations);
+    }
+
+    [SkippableFact]
+    public void An_FT4222_is_given_the_time_out()
+    {
+        using var ftdi = new StandInFtdi(_chip, s_allKinds);
+        using var adapter = new Ft4222Adapter();
+        adapter.OpenBus(1_000_000);
+        Assert.Equal(ProgrammerTimeout.Milliseconds, ftdi.TimeoutMilliseconds);
+    }
+
+    [Theory]
+    [InlineData("libft4222", "WINDOWS", true, "LibFT4222-64.dll")]
+    [InlineData("libft4222", "WINDOWS", false, "LibFT4222.dll")]
+    [InlineData("libft4222", "OSX", true, "/usr/local/lib/libft4222.dylib")]
+    [InlineData("ftd2xx", "OSX", true, "/usr/local/lib/libftd2xx.dylib")]
+    [InlineData("ftd2xx", "LINUX", true, "/usr/local/lib/libftd2xx.so")]
+    [InlineData("libc", "LINUX", true, null)]
+    public void A_library_is_sought_as_FTDI_ships_it(string library, string system, bool is64Bit, string? file) =>
+        Assert.Equal(file, FtdiLibraries.FileOf(library, OSPlatform.Create(system), is64Bit));
 
     [SkippableFact]
     public void Another_channel_does_not_stand_in_for_one_that_is_taken()
@@ -179,6 +226,29 @@ public class FtdiTests : Workspace
         {
             spi.Read(roomy.AsSpan(..4));
             Assert.Equal(504, ftdi.LastReadLength);
+        });
+    }
+
+    /// <summary>As the bindings' own class does: a page is still on its way when the next frame is asked for.</summary>
+    private static TappedBus ReturningEarly(IFlashBus bus)
+    {
+        FlashFrame page = null;
+        return new(frame =>
+        {
+            if (page is not null)
+            {
+                bus.Transfer(page);
+                page = null;
+            }
+
+            if (frame.IsRead || frame.Count < 256)
+            {
+                bus.Transfer(frame);
+                return;
+            }
+
+            page = new() { Header = [.. frame.Header], HeaderLength = frame.HeaderLength, Count = frame.Count };
+            page.Data = frame.Data[frame.Offset..];
         });
     }
 

@@ -14,6 +14,7 @@ internal sealed class MpsseEngine : IDisposable
         [SimulatedGpioDriver.Clock, SimulatedGpioDriver.Io0, SimulatedGpioDriver.Io1, SimulatedGpioDriver.ChipSelect];
 
     private readonly GpioController _pins;
+    private readonly IFlashClock _time;
     private readonly Queue<byte> _input = [];
     private IEnumerator<int> _steps;
     private int _prescaler = 5;
@@ -21,6 +22,7 @@ internal sealed class MpsseEngine : IDisposable
 
     public MpsseEngine(SimulatedChip chip)
     {
+        _time = chip.Clock;
         _pins = new GpioController(chip.CreateGpioDriver(10_000_000));
         Array.ForEach(s_wires, wire => _pins.OpenPin(wire, PinMode.Input));
         Reset();
@@ -111,6 +113,7 @@ internal sealed class MpsseEngine : IDisposable
     {
         int sent = (command & Sends) != 0 ? _input.Dequeue() : 0;
         int heard = 0;
+        _time.Sleep(8_000_000 / ClockFrequency);
         for (int bit = 7; bit >= 0; bit--)
         {
             _pins.Write(SimulatedGpioDriver.Io0, (sent >> bit) & 1);

@@ -20,6 +20,7 @@ internal sealed class StandInFtdi : IDisposable
     private readonly SpiDevice _ft4222;
     private readonly Callback _callback;
     private readonly List<Exception> _faults = [];
+    private readonly List<byte> _waiting = [];
     private int _mode;
 
     public StandInFtdi(SimulatedChip chip, params (FtDeviceType Type, string Description)[] devices)
@@ -41,6 +42,9 @@ internal sealed class StandInFtdi : IDisposable
 
     /// <summary>Outside MPSSE mode a channel is a serial port, which drives D0 and D2.</summary>
     public bool DrivesPins => _mode != MpsseMode || Engine.Outputs != 0;
+
+    /// <summary>How many bytes FT_Write has taken that the engine has not yet played.</summary>
+    public int Waiting => _waiting.Count;
 
     public int Ft4222Clock { get; private set; }
 
@@ -98,6 +102,13 @@ internal sealed class StandInFtdi : IDisposable
 
     private int Answer(string function, int number, nint sent, nint received)
     {
+        // FT_Write returns at once. The engine is as late as it can be, and catches up when another call needs it to.
+        if (function != "FT_Write" && Waiting > 0)
+        {
+            Engine.Take([.. _waiting]);
+            _waiting.Clear();
+        }
+
         switch (function)
         {
             case "FT_CreateDeviceInfoList":
@@ -113,7 +124,7 @@ internal sealed class StandInFtdi : IDisposable
             case "FT_Write":
                 Assert.Equal(MpsseMode, _mode);
                 byte[] taken = BytesAt(sent, Sent(number));
-                Engine.Take(taken);
+                _waiting.AddRange(taken);
                 return taken.Length;
             case "FT4222_SPIMaster_SingleWrite" or "FT4222_SPIMaster_SingleReadWrite":
                 return ExchangeOnFt4222(BytesAt(sent, Sent(number)), received);

@@ -123,6 +123,11 @@ namespace Iot.Device.WinbondFlash
             WasSeenBusy = IsKnownComplete = false;
             Phase = Phase.Running;
             PollAt(_since);
+            if (WasSeenBusy)
+            {
+                // Some USB adapters return from a write while it is still on its way. Only a reply shows that it has left.
+                _since = _link.Clock.Microseconds;
+            }
         }
 
         /// <summary>Finds out whether the running operation has ended.</summary>
