@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace WinbondFlash.Cli.Tests;
 
 public class DeviceTests : Workspace
@@ -15,6 +17,47 @@ public class DeviceTests : Workspace
     {
         // Not even root may open a folder for writing, and .NET reports that as it does a lack of permission.
         Assert.Contains("usermod -aG spi", Assert.Throws<IOException>(() => SpidevDevice.CheckNode(Folder)).Message);
+    }
+
+    [SkippableFact]
+    public void A_chip_whose_node_another_process_has_open_is_changed_only_by_force()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux());
+        using var device = new SpidevDevice(0, 0) { Node = Put("spidev0.0", "") };
+        using FileStream own = File.OpenRead(device.Node);
+        Assert.Equal("", Check(changes: true));
+
+        // The shell has the node open from before its first line until its input ends.
+        using Process holder = Process.Start(
+            new ProcessStartInfo("sh", ["-c", "exec 3<\"$0\"; echo; read line", device.Node])
+            {
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+            });
+        try
+        {
+            holder.StandardOutput.ReadLine();
+            string named = $"{device.Node} is open in sh (process {holder.Id})";
+            Assert.StartsWith(named, Assert.Throws<IOException>(() => Check(changes: true, "--force")).Message);
+            Assert.Contains(named, Check(changes: true, "--force-in-use"));
+            Assert.Contains(named, Check(changes: false));
+        }
+        finally
+        {
+            holder.StandardInput.Close();
+            holder.WaitForExit();
+        }
+
+        Assert.Equal("", Check(changes: true));
+
+        string Check(bool changes, params string[] options)
+        {
+            var error = new StringWriter();
+            var terminal = new Terminal(Stream.Null, Stream.Null, error);
+            new Invocation(CommandTree.Build(terminal).Parse(["volume", "format", .. options]), terminal)
+                .CheckOtherUsers(device, changes);
+            return error.ToString();
+        }
     }
 
     [Fact]

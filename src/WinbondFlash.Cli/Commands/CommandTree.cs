@@ -10,7 +10,7 @@ internal static class CommandTree
     public static Verb Root { get; } = new(
         "wbflash", "Read, write and inspect SPI NOR flash chips. Numbers are decimal, 0x..., or end in K or M.")
     {
-        Takes = [Parameter.Device, Parameter.Part, Parameter.Clock],
+        Takes = [Parameter.Device, Parameter.Part, Parameter.Clock, Parameter.ForceInUse],
         Examples =
         [
             "info --device spi:0.0",

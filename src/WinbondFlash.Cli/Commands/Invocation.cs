@@ -108,6 +108,7 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal)
         using Device device = !string.IsNullOrWhiteSpace(name)
             ? Device.Parse(name)
             : throw new UsageException($"No device. Give --device or set WBFLASH_DEVICE, to one of {Device.Forms}.");
+        CheckOtherUsers(device, changes);
         _backingFile = device.BackingFile;
         CanMisread = device.CanMisread;
         device.Attach(changes);
@@ -124,6 +125,27 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal)
         {
             device.Save(terminal);
         }
+    }
+
+    /// <summary>
+    /// Refuses to change a chip that another process is using, since a store that is open there would go on from what it
+    /// remembers. The --force of 'format' is about old data, and does not lift this.
+    /// </summary>
+    public void CheckOtherUsers(Device device, bool changes)
+    {
+        if (device.FindOtherUsers() is not { } users)
+        {
+            return;
+        }
+
+        if (changes && !IsGiven(Parameter.ForceInUse))
+        {
+            throw new IOException(
+                $"{users}, and two writers would ruin the data. Nothing was changed. "
+                + $"Stop that program, or give {Parameter.ForceInUse.Name}.");
+        }
+
+        terminal.Tell($"{users}, so the two may disturb each other.");
     }
 
     /// <summary>

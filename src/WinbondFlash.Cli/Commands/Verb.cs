@@ -34,6 +34,9 @@ internal sealed record Parameter(string Name, string? Value, string Summary, boo
     public static Parameter Clock { get; } =
         new("--clock", "HZ", "The bus clock, such as 500K or 20M. Default: 10M, and 20M on the simulator.");
 
+    public static Parameter ForceInUse { get; } =
+        new("--force-in-use", null, "Change the chip even though another process has its spidev node open.");
+
     public static Parameter Json { get; } = new("--json", null, "Print the result as JSON.");
 
     public static Parameter Offset { get; } = new("--offset", "N", "The first address. Default: 0.");

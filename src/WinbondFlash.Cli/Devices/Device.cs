@@ -59,6 +59,9 @@ internal abstract partial class Device : IDisposable
     {
     }
 
+    /// <summary>Says which other processes could reach the chip meanwhile, or returns null if none is seen.</summary>
+    public virtual string? FindOtherUsers() => null;
+
     /// <summary>Opens the bus at the given clock, or the nearest that it has. One bus is open at a time.</summary>
     public abstract IFlashBus OpenBus(int clockFrequency);
 

@@ -5,6 +5,8 @@ namespace WinbondFlash.Cli;
 /// <summary>A chip on a Linux SPI controller, as on a Raspberry Pi.</summary>
 internal sealed class SpidevDevice(int bus, int chipSelect) : Device
 {
+    public string Node { get; init; } = $"/dev/spidev{bus}.{chipSelect}";
+
     /// <summary>
     /// Says what is wrong with a node. SpiDevice opens it only on the first transfer, and then gives a bare error
     /// number.
@@ -34,6 +36,12 @@ internal sealed class SpidevDevice(int bus, int chipSelect) : Device
         }
     }
 
+    // spidev lets any number of processes open a node, and mixes their frames.
+    public override string? FindOtherUsers() =>
+        OperatingSystem.IsLinux() && File.Exists(Node) && OpenFiles.OtherUsersOf(Node) is [_, ..] users
+            ? $"{Node} is open in {string.Join(" and ", users)}"
+            : null;
+
     public override IFlashBus OpenBus(int clockFrequency)
     {
         if (!OperatingSystem.IsLinux())
@@ -42,7 +50,7 @@ internal sealed class SpidevDevice(int bus, int chipSelect) : Device
                 "spi: devices exist only on Linux. Use an FTDI adapter or a serprog programmer.");
         }
 
-        CheckNode($"/dev/spidev{bus}.{chipSelect}");
+        CheckNode(Node);
         return new SpiDeviceBus(
             SpiDevice.Create(
                 new SpiConnectionSettings(bus, chipSelect) { ClockFrequency = clockFrequency, Mode = SpiMode.Mode0 }));
