@@ -34,17 +34,31 @@ internal sealed class Terminal(Stream? input, Stream output, TextWriter error)
 
     /// <summary>
     /// Spells out the characters that a terminal would obey or hide: escapes, line breaks, changes of direction.
+    /// Those in <paramref name="allowed"/> stay.
     /// </summary>
-    public static string Printable(string text)
+    public static string Printable(string text, string allowed = "")
     {
+        if (!text.AsSpan().ContainsAnyExceptInRange(' ', '~'))
+        {
+            return text;
+        }
+
         var safe = new StringBuilder(text.Length);
         foreach (Rune rune in text.EnumerateRunes())
         {
-            safe.Append(!IsObeyed(rune) ? rune.ToString() : rune.IsAscii ? $"\\x{rune.Value:X2}" : $"\\u{rune.Value:X4}");
+            safe.Append(
+                IsPlain(rune, allowed) ? rune.ToString()
+                    : rune.IsAscii ? $"\\x{rune.Value:X2}" : $"\\u{rune.Value:X4}");
         }
 
         return safe.ToString();
     }
+
+    /// <summary>
+    /// Standard output for millions of lines, which the caller makes <see cref="Printable"/>. Disposing flushes it.
+    /// </summary>
+    public TextWriter OpenBuffered() =>
+        new StreamWriter(output, null, 16 * Numbers.KiB, leaveOpen: true) { AutoFlush = OutputScreen is not null };
 
     /// <summary>One line of data, which is never wrapped.</summary>
     public void Print(string line = "") => Text.WriteLine(Printable(line));
@@ -64,9 +78,7 @@ internal sealed class Terminal(Stream? input, Stream output, TextWriter error)
     /// <paramref name="allowed"/>.
     /// </summary>
     public static bool IsPlainText(ReadOnlySpan<byte> bytes, string allowed = "") =>
-        Utf8.IsValid(bytes)
-            && Encoding.UTF8.GetString(bytes).EnumerateRunes()
-                .All(rune => !IsObeyed(rune) || (rune.IsAscii && allowed.Contains((char)rune.Value)));
+        Utf8.IsValid(bytes) && Encoding.UTF8.GetString(bytes).EnumerateRunes().All(rune => IsPlain(rune, allowed));
 
     /// <summary>
     /// A pipe gets the bytes as they are. A terminal does only if they are plain text, and otherwise gets them in hex.
@@ -113,6 +125,9 @@ internal sealed class Terminal(Stream? input, Stream output, TextWriter error)
 
     private void Tell(string text, Tone tone) =>
         error.WriteLine(Prose.Lay(ErrorScreen, "wbflash: ", tone, Printable(text), Tone.Plain));
+
+    private static bool IsPlain(Rune rune, string allowed) =>
+        !IsObeyed(rune) || (rune.IsAscii && allowed.Contains((char)rune.Value));
 
     private static bool IsObeyed(Rune rune) => Rune.GetUnicodeCategory(rune)
         is UnicodeCategory.Control or UnicodeCategory.Format
