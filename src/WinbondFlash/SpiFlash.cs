@@ -39,7 +39,8 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>
-        /// The part's name. Where the ID leaves the generation open, its letters are left out: W25Q128.
+        /// The part's name. Where several generations share an ID, it has no letters at its end: a W25Q128JV is a
+        /// "W25Q128", unless you open it by its class.
         /// </summary>
         public string Name => _chip.Part.Name;
 
@@ -76,9 +77,14 @@ namespace Iot.Device.WinbondFlash
         /// Opens whatever chip answers, on one lane, and takes over <paramref name="device"/>. If it throws, the device
         /// stays the caller's.
         /// </summary>
+        /// <param name="device">A device in mode 0 or 3 whose settings name a chip select.</param>
+        /// <param name="options">Null takes the defaults.</param>
         /// <returns>The part's subclass, or a plain <see cref="SpiFlash"/> with what is sure from ID and SFDP.</returns>
         /// <exception cref="FlashNotFoundException">No chip answers.</exception>
         /// <exception cref="FlashIdException">The ID is unknown, and the chip has no usable SFDP table.</exception>
+        /// <exception cref="TimeoutException">
+        /// The chip stayed busy for <see cref="SpiFlashOptions.OpenTimeoutMilliseconds"/>.
+        /// </exception>
         public static SpiFlash Detect(SpiDevice device, SpiFlashOptions? options = null) =>
             Detect(BusOf(device, options), options);
 
@@ -106,6 +112,8 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Reads, with progress and a way to stop.</summary>
+        /// <inheritdoc cref="Read(int, byte[], int, int)" path="/param"/>
+        /// <exception cref="FlashCanceledException">The callback returned false.</exception>
         public void Read(int address, byte[] buffer, int offset, int count, FlashProgressCallback? progress) =>
             _reads.Read(address, buffer, offset, count, progress);
 
@@ -113,6 +121,7 @@ namespace Iot.Device.WinbondFlash
         /// Clears the bits that are 0 in <paramref name="data"/>, at any length and alignment. It makes sure that the
         /// chip took each page, but does not verify.
         /// </summary>
+        /// <inheritdoc cref="IFlashMemory.Program" path="/param"/>
         /// <exception cref="FlashProtectedException">The range touches protected bytes. Nothing was changed.</exception>
         public void Program(int address, byte[] data, int offset, int count)
         {
@@ -123,6 +132,8 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Programs, with progress and a way to stop.</summary>
+        /// <inheritdoc cref="Program(int, byte[], int, int)"/>
+        /// <exception cref="FlashCanceledException">The callback returned false.</exception>
         public void Program(int address, byte[] data, int offset, int count, FlashProgressCallback? progress) =>
             Changes.Program(address, data, offset, count, Confirmation.ByDriver, progress);
 
@@ -133,6 +144,8 @@ namespace Iot.Device.WinbondFlash
         /// <summary>
         /// Erases, with progress and a way to stop after each block. For that it does without chip erase.
         /// </summary>
+        /// <inheritdoc cref="Erase(int, int)"/>
+        /// <exception cref="FlashCanceledException">The callback returned false.</exception>
         public void Erase(int address, int length, FlashProgressCallback? progress) =>
             Changes.Erase(address, length, progress == null ? EraseWay.Quickest : EraseWay.ByBlocks, progress);
 
@@ -153,8 +166,21 @@ namespace Iot.Device.WinbondFlash
         /// loss:</b> a cut or a loose wire can ruin the range, and the rest of its first and last sector. Keep what must
         /// survive in a store.
         /// </summary>
+        /// <remarks>
+        /// It never erases a sector that lies wholly outside the range. A sector that seems equal and ends in FFh or
+        /// 00h, as a lost contact would read, is read twice. It needs three sectors of RAM, four bytes for each sector
+        /// of the range, and 64 KiB more on a link as slow as USB.
+        /// </remarks>
+        /// <param name="address">The first byte, at any alignment.</param>
+        /// <param name="data">Holds the bytes.</param>
+        /// <param name="offset">The index in <paramref name="data"/> of the first byte.</param>
+        /// <param name="count">The number of bytes.</param>
+        /// <param name="progress">Is told the bytes done, and may stop the call. Null for none.</param>
         /// <exception cref="FlashProtectedException">The range touches protected bytes. Nothing was changed.</exception>
         /// <exception cref="FlashVerifyException">A byte did not take, or did not stay until the end.</exception>
+        /// <exception cref="FlashCanceledException">
+        /// The callback returned false. Each sector is then old or new, or blank after a chip erase.
+        /// </exception>
         public void Write(int address, byte[] data, int offset, int count, FlashProgressCallback? progress = null) =>
             Changes.Write(address, SourceOf(address, data, offset, count), count, progress, wrap: null);
 
@@ -176,6 +202,7 @@ namespace Iot.Device.WinbondFlash
         /// as they take; those inside it, and other changes to its die, wait for it. Each further block starts at the
         /// next call, such as <see cref="Poll"/>.
         /// </summary>
+        /// <inheritdoc cref="Erase(int, int)"/>
         public void BeginErase(int address, int length) => Changes.BeginErase(address, length);
 
         /// <summary>
@@ -185,7 +212,8 @@ namespace Iot.Device.WinbondFlash
         public void BeginProgram(int address, byte[] data, int offset, int count) =>
             Changes.BeginProgram(address, SourceOf(address, data, offset, count), count);
 
-        /// <summary>Moves background work on without waiting, and returns whether any is left.</summary>
+        /// <summary>Lets background work start its next step, without waiting.</summary>
+        /// <returns>True while work is left.</returns>
         /// <exception cref="FlashException">Background work has failed, in this call or in an earlier one.</exception>
         public bool Poll()
         {
@@ -201,6 +229,7 @@ namespace Iot.Device.WinbondFlash
 
         /// <summary>Waits for background work. Other threads can use the chip meanwhile.</summary>
         /// <inheritdoc cref="Poll" path="/exception"/>
+        /// <exception cref="InvalidOperationException">The work is paused by <see cref="Suspend"/>.</exception>
         public void WaitUntilIdle()
         {
             while (Poll())
@@ -211,9 +240,11 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>
-        /// Halts the work of <see cref="BeginErase"/> and <see cref="BeginProgram"/> until <see cref="Resume"/>, and
-        /// returns whether there was any. What would have to wait for it throws meanwhile. A store's own erase goes on.
+        /// Pauses the work of <see cref="BeginErase"/> and <see cref="BeginProgram"/> until <see cref="Resume"/>. A
+        /// call that would have to wait for it throws <see cref="InvalidOperationException"/> meanwhile. An erase that
+        /// a store began goes on.
         /// </summary>
+        /// <returns>True if there was work to pause.</returns>
         public bool Suspend()
         {
             _chip.Require(FlashFeatures.EraseSuspend, "suspend");
@@ -229,6 +260,7 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Reads the three ID bytes again. In QPI the W25Q256FV answers EF6019.</summary>
+        /// <returns>Such as 0xEF4018: the manufacturer, the memory type and the size code.</returns>
         public int ReadJedecId()
         {
             int id = 0;
@@ -279,6 +311,8 @@ namespace Iot.Device.WinbondFlash
         }
 
         /// <summary>Reads the die's serial number. A W25Q64BV has one only if it was ordered with it.</summary>
+        /// <param name="die">The die, from 0. Each has its own number.</param>
+        /// <returns>The eight bytes of 4Bh, the first of them highest.</returns>
         public ulong ReadUniqueId(int die = 0)
         {
             _chip.Require(FlashFeatures.UniqueId, "unique ID");
@@ -321,7 +355,13 @@ namespace Iot.Device.WinbondFlash
             new StatusRegister3(ReadStatus(Bits.Register3, die));
 
         /// <summary>Writes a register that was read from this chip, unless it already is so, and reads it back.</summary>
+        /// <param name="value">A register that this chip gave, changed by its <c>With</c> methods.</param>
+        /// <param name="persistence">Whether the change outlasts power-off.</param>
+        /// <param name="die">The die, from 0.</param>
         /// <exception cref="FlashProtectedException">/WP or a lock-down forbids it.</exception>
+        /// <exception cref="ArgumentException">
+        /// The value was not read from this part, or is an undefined protection setting.
+        /// </exception>
         public void WriteStatusRegister1(
             StatusRegister1 value, Persistence persistence = Persistence.NonVolatile, int die = 0) =>
             WriteStatus(value.Register, persistence, die);

@@ -121,6 +121,7 @@ namespace Iot.Device.WinbondFlash
         public byte[] ToArray() => Copy(_bytes);
 
         /// <summary>A word of the basic table, numbered from 1 as in JESD216.</summary>
+        /// <param name="number">From 1 to <see cref="DwordCount"/>.</param>
         public int GetDword(int number)
         {
             Check.Between(number, 1, DwordCount, nameof(number));
