@@ -65,6 +65,8 @@ namespace Iot.Device.WinbondFlash
         /// </summary>
         internal object Gate => _gate;
 
+        internal bool IsRevoked => _isRevoked;
+
         /// <inheritdoc/>
         public void Read(int address, byte[] buffer, int offset, int count)
         {
@@ -113,7 +115,8 @@ namespace Iot.Device.WinbondFlash
         {
             if (_isRevoked)
             {
-                throw new InvalidOperationException("The partition was removed.");
+                throw new InvalidOperationException(
+                    "The partition was removed, resized or repaired, or its volume was formatted. Open it again.");
             }
 
             _parent?.ThrowIfRevoked();

@@ -32,10 +32,47 @@ internal sealed record Scenario(
         ["new log"] = Volume(volume => volume.OpenLog("more", 32 * KiB)),
         ["new raw"] = Volume(volume => volume.OpenPartition("more", 32 * KiB)),
         ["remove partition"] = Volume(volume => volume.Remove("settings")),
+        ["resize files"] = Resizing(volume => volume.Resize("files", 64 * KiB), volume =>
+        {
+            volume.OpenFiles("files", 32 * KiB).WriteAllText("small", "text");
+            volume.OpenFiles("files", 32 * KiB).WriteAllBytes("large", Noise(700));
+        }),
+        ["resize log"] = Resizing(volume => volume.Resize("log", 32 * KiB), volume =>
+        {
+            RecordLog log = volume.OpenLog("log", 36 * KiB);
+            log.Append([1], 0, 1);
+            log.Clear();
+            log.Append([2], 0, 1);
+            log.Append(Noise(300), 0, 300);
+        }),
+        ["resize raw"] = Resizing(volume => volume.Resize("raw", 12 * KiB), volume =>
+        {
+            volume.OpenPartition("raw", 8 * KiB).Program(4000, Noise(300), 0, 300);
+            volume.OpenPartition("behind", 4 * KiB);
+        }),
+        ["resize raw in place"] = Resizing(volume => volume.Resize("raw", 8 * KiB), volume =>
+        {
+            volume.OpenPartition("raw", 4 * KiB).Program(0, Noise(300), 0, 300);
+            volume.OpenPartition("removed", 4 * KiB).Program(0, Noise(300), 0, 300);
+            volume.Remove("removed");
+        }),
+        ["resize over its own room"] = Resizing(
+            volume => volume.OpenSettings("settings", 64 * KiB, grow: true),
+            volume => volume.OpenSettings(size: 36 * KiB).Set("ssid", "home")) with { Thinning = 8 },
+        ["grow volume"] = Resizing(volume => volume.Grow(), volume => volume.OpenPartition("raw", 4 * KiB)) with
+        {
+            Format = memory => FlashVolume.Open(new FlashPartition(memory, 0, 64 * KiB)),
+        },
         ["format volume"] = Volume(_ => { }) with { Open = Later(FlashVolume.Open), Change = Reformat(FlashVolume.Format) },
     };
 
     public static TheoryData<string> Names => [.. All.Keys];
+
+    /// <summary>Comes before the first <see cref="Open"/>.</summary>
+    public Action<IFlashMemory> Format { get; init; }
+
+    /// <summary>A long change meets bad reads at so many times fewer places.</summary>
+    public int Thinning { get; init; } = 1;
 
     /// <summary>The free room is part of it, so a leak makes a state differ from both the old and the new.</summary>
     public static string Describe(object store) => store switch
@@ -52,6 +89,7 @@ internal sealed record Scenario(
 
     public void Prepare(IFlashMemory memory)
     {
+        Format?.Invoke(memory);
         object store = Open(memory);
         Arrange(store is Unopened unopened ? unopened.Open(memory) : store);
     }
@@ -119,6 +157,12 @@ internal sealed record Scenario(
         volume.Remove("removed");
     }, store => change((FlashVolume)store));
 
+    private static Scenario Resizing(Action<FlashVolume> change, Action<FlashVolume> arrange) =>
+        new(160 * KiB, FlashVolume.Open, store => arrange((FlashVolume)store), store => change((FlashVolume)store))
+        {
+            Thinning = 6,
+        };
+
     private static Func<IFlashMemory, object> Later(Func<IFlashMemory, object> open) =>
         memory => new Unopened(memory, open);
 
@@ -127,24 +171,33 @@ internal sealed record Scenario(
 
     private static string Join(long free, IEnumerable<string> items) => $"{string.Join(' ', items)} free={free}";
 
-    private static string Value(SettingsStore settings, string name) => settings.GetTypeOf(name) switch
+    private static string Value(SettingsStore settings, string name) =>
+        settings.GetValue(name) is byte[] bytes ? Digest(bytes) : $"{settings.GetValue(name)}";
+
+    private static string Content(FlashVolume volume, PartitionInfo row) => row.Kind switch
     {
-        SettingType.String => settings.GetString(name),
-        SettingType.Int32 => $"{settings.GetInt32(name)}",
-        _ => Digest(settings.GetBytes(name)),
+        PartitionKind.Settings => Describe(volume.OpenSettings(row.Name, row.Size)),
+        PartitionKind.Files => Describe(volume.OpenFiles(row.Name, row.Size)),
+        PartitionKind.Log => Records(volume.OpenLog(row.Name, row.Size)),
+        _ => Bytes(volume.OpenPartition(row.Name, row.Size)),
     };
 
-    private static string Content(FlashVolume volume, PartitionInfo row)
+    private static string Records(RecordLog log)
     {
-        if (row.Kind != PartitionKind.Raw)
+        string records = $"{log.FirstSequence}";
+        byte[] record = new byte[RecordLog.MaxRecordLength];
+        for (LogCursor cursor = log.ReadFrom(0); cursor.TryRead(record, 0, out int count);)
         {
-            return row.Kind == PartitionKind.Log
-                ? $"{volume.OpenLog(row.Name, row.Size).NextSequence}"
-                : Describe(volume.OpenSettings(row.Name, row.Size));
+            records += " " + Digest(record[..count]);
         }
 
-        byte[] bytes = new byte[row.Size];
-        volume.OpenPartition(row.Name, row.Size).Read(0, bytes, 0, bytes.Length);
+        return records;
+    }
+
+    private static string Bytes(FlashPartition raw)
+    {
+        byte[] bytes = new byte[raw.Capacity];
+        raw.Read(0, bytes, 0, bytes.Length);
         return Digest(bytes);
     }
 

@@ -19,13 +19,14 @@ namespace Iot.Device.WinbondFlash.Storage
         public const int LeastFilesBlockSize = 256;
         public const int TableBlockSize = 1024;
 
+        /// <summary>The step in which a store can use room.</summary>
+        public const int RegionStep = 16 * KiB;
+
         private const int KiB = 1024;
 
-        // What a block store spends on each block and on the spare of a small region, and the step in which it can use
-        // room.
+        // What a block store spends on each block and on the spare of a small region.
         private const int BlockOverhead = 13;
         private const int RegionOverhead = 8 * KiB;
-        private const int RegionStep = 16 * KiB;
 
         private StoreLayout(StoreKind kind, int blockSize, int blockCount)
         {

@@ -49,15 +49,6 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Completes the magic, which from then on is one more sign of a volume.</summary>
         public static void EndFormat(IFlashMemory memory) => Program(memory, FormatSegment, HeaderSample.Magic());
 
-        /// <summary>For a format that was cut just before its end.</summary>
-        public static void EndFormatIfBegun(IFlashMemory memory)
-        {
-            if (IsFormatBegun(memory))
-            {
-                EndFormat(memory);
-            }
-        }
-
         private static byte[] Begun() => new[] { (byte)'W', Erased, Erased, (byte)'S' };
 
         private static int AddressOf(int segment) => (segment * HeaderSample.TableSegmentSize) + HeaderSample.FirstCopy;

@@ -10,16 +10,17 @@ namespace Iot.Device.WinbondFlash.Storage
             foreach (PartitionInfo info in FlashVolume.Mount(memory, readOnly: true).Partitions)
             {
                 string heading = "Partition \"" + info.Name + "\": ";
-                var partition = new MountedPartition(memory, info);
+                var region = new FlashPartition(memory, info.Start, info.Size);
+                int damagedBefore = report.DamageCount;
                 try
                 {
-                    report.AddAll(heading, readOnly ? Check(partition) : Repair(partition));
+                    report.AddAll(heading, readOnly ? Check(info, region) : Repair(info, region));
                 }
                 catch (StorageException e) when (e.Error == StorageError.Blank)
                 {
                     if (!readOnly)
                     {
-                        partition.Open();
+                        MountedPartition.Open(memory, info, readOnly: false);
                     }
 
                     report.Add(heading + "It reads as blank. All that it held is lost, and it begins anew.");
@@ -28,24 +29,29 @@ namespace Iot.Device.WinbondFlash.Storage
                 {
                     report.Add(heading + Explain(e, readOnly));
                 }
+
+                if (!readOnly && report.DamageCount > damagedBefore)
+                {
+                    OpenRegions.Revoke(memory, info.Start, info.Size);
+                }
             }
 
             return report;
         }
 
-        private static CheckReport Check(MountedPartition partition) => partition.Info.Kind switch
+        private static CheckReport Check(PartitionInfo info, FlashPartition region) => info.Kind switch
         {
-            PartitionKind.Settings => SettingsStore.Mount(partition.Region, readOnly: true).Check(),
-            PartitionKind.Files => FileStore.Mount(partition.Region, readOnly: true).Check(),
-            PartitionKind.Log => RecordLog.Mount(partition.Region, readOnly: true).Check(),
+            PartitionKind.Settings => SettingsStore.Mount(region, readOnly: true).Check(),
+            PartitionKind.Files => FileStore.Mount(region, readOnly: true).Check(),
+            PartitionKind.Log => RecordLog.Mount(region, readOnly: true).Check(),
             _ => new CheckReport(),
         };
 
-        private static CheckReport Repair(MountedPartition partition) => partition.Info.Kind switch
+        private static CheckReport Repair(PartitionInfo info, FlashPartition region) => info.Kind switch
         {
-            PartitionKind.Settings => SettingsStore.Repair(partition.Region),
-            PartitionKind.Files => FileStore.Repair(partition.Region),
-            _ => Check(partition),
+            PartitionKind.Settings => SettingsStore.Repair(region),
+            PartitionKind.Files => FileStore.Repair(region),
+            _ => Check(info, region),
         };
 
         /// <summary>A store's own advice is for a region that stands alone.</summary>

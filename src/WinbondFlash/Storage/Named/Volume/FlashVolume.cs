@@ -1,17 +1,16 @@
 using System;
-using System.Collections;
 using System.Runtime.CompilerServices;
 
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
     /// A chip that describes its own layout: named partitions for settings, files, logs and raw bytes, which never
-    /// overlap. Making or removing one is atomic and durable. An instance may be called from several threads; a memory
-    /// has one instance at a time.
+    /// overlap. Making, resizing or removing one is atomic and durable. An instance may be called from several threads;
+    /// a memory has one instance at a time.
     /// </summary>
     /// <remarks>
-    /// Each Open method makes its partition on first use, and gives the same instance every time. It throws a
-    /// <see cref="StorageException"/> if the name has another kind or size, or if there is no room.
+    /// Each Open method makes its partition on first use, and gives the same instance until that partition is resized
+    /// or removed. Sizes are in bytes, and multiples of 4096.
     /// </remarks>
     public sealed class FlashVolume
     {
@@ -28,58 +27,45 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private const int DefaultSettingsSize = 64 * 1024;
 
-        private readonly IFlashMemory _memory;
-        private readonly bool _readOnly;
-        private readonly int _origin;
-        private readonly ArrayList _open = new ArrayList();
+        private readonly PartitionManager _partitions;
 
-        // Null during a change: if that throws, only the flash knows what happened.
-        private PartitionTable? _table;
-
-        // This instance made the volume, and no partition has had the room from here on. What is blank there needs no
-        // erase.
-        private int _unusedFrom;
-
-        // That room has been read already, and all of it is blank.
-        private bool _isUnusedBlank;
-
-        private FlashVolume(IFlashMemory memory, TableStore store, bool readOnly, bool isFirst = false)
+        private FlashVolume(IFlashMemory memory, TableStore store, bool readOnly, RoomState room = RoomState.Used)
         {
-            _unusedFrom = isFirst ? TableSize : int.MaxValue;
-            _memory = readOnly ? new ReadOnlyFlash(memory) : memory;
-            _readOnly = readOnly;
-            _origin = Addresses.OriginOf(memory);
-            _table = store.Table;
-            Capacity = _table.Capacity;
-            if (Capacity > memory.Capacity)
+            if (room != RoomState.Used)
             {
-                throw VolumeErrors.SmallMemory(Capacity, memory.Capacity);
+                // The memory may have been erased under an earlier instance.
+                OpenRegions.Revoke(memory, 0, memory.Capacity);
             }
+
+            _partitions = new PartitionManager(memory, store, readOnly, room);
         }
 
         /// <summary>
-        /// The size of the memory in which the volume was made. In a larger one, it leaves the rest alone.
+        /// The size of the memory in which the volume was made. In a larger one, it leaves the rest alone until
+        /// <see cref="Grow"/>.
         /// </summary>
-        public int Capacity { get; }
+        public int Capacity
+        {
+            [MethodImpl(MethodImplOptions.Synchronized)]
+            get => _partitions.Table.Capacity;
+        }
 
         /// <summary>The partitions, by rising start.</summary>
         public PartitionInfo[] Partitions
         {
             [MethodImpl(MethodImplOptions.Synchronized)]
-            get => Table.ToArray();
+            get => _partitions.Table.ToArray();
         }
 
         /// <summary>The size of the largest partition that could be made now.</summary>
         public int LargestFree
         {
             [MethodImpl(MethodImplOptions.Synchronized)]
-            get => Table.IsFull ? 0 : Table.LargestRoom(_origin);
+            get => _partitions.LargestFree;
         }
 
-        private PartitionTable Table => _table ??= TableStore.Mount(_memory, _readOnly).Table;
-
         /// <summary>
-        /// Mounts the volume in a memory, or makes one if it holds none. <b>Any other data is then given up:</b> the
+        /// Mounts the volume in a memory, or makes one if it holds none. <b>Any other data is then lost:</b> the
         /// first 32 KiB at once, and the room of each partition when that is made. Call it at every start.
         /// </summary>
         /// <remarks>
@@ -101,7 +87,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             var opener = new VolumeOpener(memory, readOnly: false);
             return opener.OpenOrFormat() is TableStore store
-                ? new FlashVolume(memory, store, readOnly: false, isFirst: opener.HasFormatted)
+                ? new FlashVolume(memory, store, false, opener.HasFormatted ? RoomState.Unused : RoomState.Used)
                 : Open(memory);
         }
 
@@ -119,25 +105,40 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             var opener = new VolumeOpener(memory, readOnly: false);
             TableStore store = opener.Open();
-            return new FlashVolume(memory, store, readOnly: false, isFirst: opener.HasFormatted) { _isUnusedBlank = true };
+            return new FlashVolume(memory, store, false, opener.HasFormatted ? RoomState.Blank : RoomState.Used);
         }
 
         /// <summary>
         /// Makes a volume without partitions, whatever the memory holds. A power cut leaves the old volume or the new
-        /// one. The old bytes stay on the chip until a new partition takes their place. This is for a factory reset;
-        /// a program's start calls <see cref="OpenOrFormat"/>.
+        /// one. This is for a factory reset; a program's start calls <see cref="OpenOrFormat"/>.
         /// </summary>
-        public static FlashVolume Format(IFlashMemory memory) =>
-            new FlashVolume(memory, TableStore.Format(memory), readOnly: false);
+        /// <remarks>
+        /// The old bytes stay on the chip until <see cref="Purge"/>, or until a new partition takes their place. What
+        /// was opened on the old volume, through the same memory object, throws
+        /// <see cref="InvalidOperationException"/> from then on.
+        /// </remarks>
+        /// <param name="memory">A whole chip, or a <see cref="FlashPartition"/> of one, of at least 32 KiB.</param>
+        /// <exception cref="StorageException">The first 32 KiB are worn out.</exception>
+        public static FlashVolume Format(IFlashMemory memory)
+        {
+            WinbondFlash.Check.NotNull(memory, nameof(memory));
+            OpenRegions.Revoke(memory, 0, memory.Capacity);
+            return new FlashVolume(memory, TableStore.Format(memory), readOnly: false);
+        }
 
         /// <summary>Mounts an existing volume, and settles a change of its table that was interrupted.</summary>
         /// <param name="memory">The memory that was formatted.</param>
         /// <param name="readOnly">Never program or erase, also in the partitions.</param>
         /// <exception cref="StorageException">The memory holds no volume that this version can read.</exception>
-        public static FlashVolume Mount(IFlashMemory memory, bool readOnly = false) =>
-            new FlashVolume(memory, new VolumeOpener(memory, readOnly).TryMount() ?? throw VolumeErrors.Blank(), readOnly);
+        public static FlashVolume Mount(IFlashMemory memory, bool readOnly = false)
+        {
+            TableStore store = new VolumeOpener(memory, readOnly).TryMount() ?? throw VolumeErrors.Blank();
+            return new FlashVolume(memory, store, readOnly);
+        }
 
-        /// <summary>Reads the table, and all settings, files and logs, and writes nothing. Raw partitions are left out.</summary>
+        /// <summary>
+        /// Reads the table, and all settings, files and logs, and writes nothing. Raw partitions are left out.
+        /// </summary>
         /// <param name="memory">The memory that was formatted.</param>
         /// <returns>What is damaged. Each finding begins with "Table" or with its partition's name.</returns>
         /// <exception cref="StorageException">The memory holds no volume that this version can read.</exception>
@@ -180,179 +181,121 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        /// <summary>
-        /// Opens settings, in a partition of 32 KiB to 64 MiB. The 64 KiB of the default hold over 250.
-        /// </summary>
+        /// <summary>Opens settings. The 64 KiB of the default hold over 250.</summary>
+        /// <param name="name">From 1 to <see cref="MaxNameLength"/> bytes of UTF-8.</param>
+        /// <param name="size">From 32 KiB to 64 MiB.</param>
+        /// <exception cref="StorageException">
+        /// The name has another kind or size, there is no room to make it, or it is damaged.
+        /// </exception>
         public SettingsStore OpenSettings(string name = "settings", int size = DefaultSettingsSize) =>
-            (SettingsStore)OpenContent(name, PartitionKind.Settings, size);
+            OpenSettings(name, size, grow: false);
 
-        /// <summary>Opens files, in a partition of 32 KiB to 64 MiB. They can fill nearly three quarters of it.</summary>
-        public FileStore OpenFiles(string name, int size) => (FileStore)OpenContent(name, PartitionKind.Files, size);
+        /// <summary>Opens settings in a partition of at least some size.</summary>
+        /// <param name="name">From 1 to <see cref="MaxNameLength"/> bytes of UTF-8.</param>
+        /// <param name="size">The size, within the limits of the overload without <paramref name="grow"/>.</param>
+        /// <param name="grow">
+        /// Enlarge a smaller partition as <see cref="Resize"/> does, and take a larger one as it is, so that older
+        /// firmware still runs after a rollback. A read-only volume takes any size as it is.
+        /// </param>
+        /// <exception cref="StorageException">
+        /// The name has another kind, there is no room to make or enlarge it, or it is damaged.
+        /// </exception>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        public SettingsStore OpenSettings(string name, int size, bool grow) =>
+            (SettingsStore)_partitions.Open(name, PartitionKind.Settings, size, grow);
 
-        /// <summary>Opens a log, in a partition of 32 KiB to 64 MiB.</summary>
-        public RecordLog OpenLog(string name, int size) => (RecordLog)OpenContent(name, PartitionKind.Log, size);
+        /// <summary>Opens files, which can fill nearly three quarters of their partition.</summary>
+        /// <param name="name">From 1 to <see cref="MaxNameLength"/> bytes of UTF-8.</param>
+        /// <param name="size">From 32 KiB to 64 MiB.</param>
+        /// <exception cref="StorageException">
+        /// The name has another kind or size, there is no room to make it, or it is damaged.
+        /// </exception>
+        public FileStore OpenFiles(string name, int size) => OpenFiles(name, size, grow: false);
 
-        /// <summary>Opens raw bytes, in a partition of whole sectors. A new one is erased.</summary>
-        public FlashPartition OpenPartition(string name, int size) =>
-            (FlashPartition)OpenContent(name, PartitionKind.Raw, size);
+        /// <summary>Opens files in a partition of at least some size.</summary>
+        /// <inheritdoc cref="OpenSettings(string, int, bool)"/>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        public FileStore OpenFiles(string name, int size, bool grow) =>
+            (FileStore)_partitions.Open(name, PartitionKind.Files, size, grow);
+
+        /// <summary>Opens a log.</summary>
+        /// <param name="name">From 1 to <see cref="MaxNameLength"/> bytes of UTF-8.</param>
+        /// <param name="size">From 32 KiB to 64 MiB.</param>
+        /// <exception cref="StorageException">
+        /// The name has another kind or size, there is no room to make it, or it is damaged.
+        /// </exception>
+        public RecordLog OpenLog(string name, int size) => OpenLog(name, size, grow: false);
+
+        /// <summary>Opens a log in a partition of at least some size.</summary>
+        /// <inheritdoc cref="OpenSettings(string, int, bool)"/>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        public RecordLog OpenLog(string name, int size, bool grow) =>
+            (RecordLog)_partitions.Open(name, PartitionKind.Log, size, grow);
+
+        /// <summary>Opens raw bytes. A new partition is erased.</summary>
+        /// <param name="name">From 1 to <see cref="MaxNameLength"/> bytes of UTF-8.</param>
+        /// <param name="size">At least one sector.</param>
+        /// <exception cref="StorageException">
+        /// The name has another kind or size, there is no room to make it, or it is damaged.
+        /// </exception>
+        public FlashPartition OpenPartition(string name, int size) => OpenPartition(name, size, grow: false);
+
+        /// <summary>Opens raw bytes in a partition of at least some size.</summary>
+        /// <inheritdoc cref="OpenSettings(string, int, bool)"/>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        public FlashPartition OpenPartition(string name, int size, bool grow) =>
+            (FlashPartition)_partitions.Open(name, PartitionKind.Raw, size, grow);
 
         /// <summary>
-        /// Gives up a partition and all that it holds, and tells whether there was one. What was opened on it can no
-        /// longer reach the flash. The old bytes stay on the chip until a new partition takes their place, which erases
-        /// them.
+        /// Makes a partition larger or smaller. It keeps its name and all its contents, with the times of files and the
+        /// numbers of a log's records. A power cut leaves the old size or the new. What was opened on it throws
+        /// <see cref="InvalidOperationException"/> from then on, so open it again.
+        /// </summary>
+        /// <remarks>
+        /// The contents are copied, so the new size must be free in one piece. If it is free only together with the
+        /// partition's own room, they are copied twice, by way of other free room that just holds them. Raw bytes stay
+        /// in place where they can, gain erased bytes at their end, and lose only such. A <see cref="BlockStore"/> in a
+        /// raw partition still needs a region of its old size.
+        /// </remarks>
+        /// <param name="name">A partition that exists.</param>
+        /// <param name="size">The new size. Its present size changes nothing.</param>
+        /// <exception cref="ArgumentException">There is no such partition, or its kind cannot have that size.</exception>
+        /// <exception cref="StorageException">
+        /// <see cref="StorageError.Full"/>, with the room that is needed: the contents do not fit the size, or the size
+        /// does not fit the volume. <see cref="StorageError.Damaged"/>: a file or a setting needs a repair first. After
+        /// either, nothing has changed.
+        /// </exception>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        public void Resize(string name, int size) => _partitions.Resize(name, size);
+
+        /// <summary>
+        /// Removes a partition and all that it holds. What was opened on it throws
+        /// <see cref="InvalidOperationException"/> from then on. The old bytes stay on the chip until
+        /// <see cref="Purge"/>, or until a new partition takes their place.
+        /// </summary>
+        /// <returns>False if there was no such partition.</returns>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        public bool Remove(string name) => _partitions.Remove(name);
+
+        /// <summary>
+        /// Makes the volume take the whole memory, as after an image for a smaller chip was written to it. <b>Any other
+        /// data behind the volume is then lost</b> when its room is needed. If there is nothing to take, it writes
+        /// nothing, so it can be called at every start.
         /// </summary>
         [MethodImpl(MethodImplOptions.Synchronized)]
-        public bool Remove(string name)
-        {
-            Utf8.EncodeName(name, MaxNameLength, nameof(name));
-            TableStore store = MountToChange();
-            PartitionInfo? info = store.Table.Find(name);
-            if (info == null)
-            {
-                return false;
-            }
+        public void Grow() => _partitions.Grow();
 
-            MountedPartition? open = FindOpen(name);
-            open?.Region.Revoke();
-            _open.Remove(open);
-            _table = null;
-            store.Table.Remove(info);
-            store.Save();
-            _table = store.Table;
-            return true;
-        }
-
-        private static void RequireMatch(PartitionInfo info, PartitionKind kind, int size)
-        {
-            if (info.Kind != kind || info.Size != size)
-            {
-                throw VolumeErrors.Mismatch(info.Kind != kind ? StorageError.Foreign : StorageError.OtherGeometry, info);
-            }
-        }
-
+        /// <summary>
+        /// Erases all room of the volume that no partition holds, and with it what <see cref="Format"/>,
+        /// <see cref="Remove"/> and <see cref="Resize"/> have left readable. Only erase counts stay there. Old values
+        /// inside a partition need the Purge of its store.
+        /// </summary>
+        /// <remarks>
+        /// It erases that room twice, which takes about 5 s for each MiB. A power cut loses nothing, but the call has
+        /// to be made again.
+        /// </remarks>
+        /// <exception cref="StorageException">Some of the room does not erase. All the rest has been erased.</exception>
         [MethodImpl(MethodImplOptions.Synchronized)]
-        private object OpenContent(string name, PartitionKind kind, int size)
-        {
-            Utf8.EncodeName(name, MaxNameLength, nameof(name));
-            MountedPartition? open = FindOpen(name);
-            if (open != null)
-            {
-                RequireMatch(open.Info, kind, size);
-                return open.Content;
-            }
-
-            PartitionInfo? info = Table.Find(name);
-            open = info == null ? Create(name, kind, size) : OpenExisting(info, kind, size);
-            _open.Add(open);
-            return open.Content;
-        }
-
-        private MountedPartition OpenExisting(PartitionInfo info, PartitionKind kind, int size)
-        {
-            RequireMatch(info, kind, size);
-            var partition = new MountedPartition(_memory, info);
-            try
-            {
-                if (_readOnly)
-                {
-                    partition.MountReadOnly();
-                }
-                else
-                {
-                    partition.Open();
-                }
-            }
-            catch (StorageException e) when (e.Error != StorageError.WornOut)
-            {
-                throw VolumeErrors.OfPartition(e.Error, info, _origin + info.Start);
-            }
-
-            return partition;
-        }
-
-        /// <summary>Prepares unused room, and then switches the table. A cut in between leaves the room unused.</summary>
-        private MountedPartition Create(string name, PartitionKind kind, int size)
-        {
-            RequireSize(kind, size);
-            TableStore store = MountToChange();
-            PartitionInfo? info = store.Table.Find(name);
-            if (info != null)
-            {
-                return OpenExisting(info, kind, size);
-            }
-
-            info = new PartitionInfo(name, kind, FindRoom(size), size);
-            TableMarks.EndFormatIfBegun(_memory);
-            MountedPartition open = Prepare(info);
-            _table = null;
-            store.Table.Add(info);
-            store.Save();
-            _table = store.Table;
-            return open;
-        }
-
-        private void RequireSize(PartitionKind kind, int size)
-        {
-            if (kind != PartitionKind.Raw)
-            {
-                WinbondFlash.Check.Between(size, StoreLayout.LeastRegionSize, StoreLayout.MostRegionSize, nameof(size));
-            }
-
-            if (size <= 0 || size % PartitionTable.Sector != 0 || size % _memory.SectorSize != 0)
-            {
-                throw new ArgumentException(
-                    "A size is whole sectors of 4096 bytes, and " + size + " is not.", nameof(size));
-            }
-        }
-
-        private int FindRoom(int size)
-        {
-            int start = Table.IsFull ? throw VolumeErrors.TooMany() : Table.FindRoom(size, _origin);
-            return start != PartitionTable.None ? start : throw VolumeErrors.NoRoom(size, Capacity, LargestFree);
-        }
-
-        private MountedPartition Prepare(PartitionInfo info)
-        {
-            var partition = new MountedPartition(_memory, info);
-            bool isUnused = info.Start >= _unusedFrom;
-            _unusedFrom = Numbers.Max(_unusedFrom, info.End);
-            if (!isUnused)
-            {
-                PartitionEraser.Wipe(partition.Region);
-            }
-            else if (!_isUnusedBlank)
-            {
-                PartitionEraser.WipeData(partition.Region, new WireCheck(_memory));
-            }
-
-            if (info.Kind == PartitionKind.Raw)
-            {
-                PartitionEraser.MakeSure(partition.Region);
-            }
-
-            partition.Format();
-            return partition;
-        }
-
-        private TableStore MountToChange()
-        {
-            TableStore store = _readOnly ? throw VolumeErrors.ReadOnly() : TableStore.Mount(_memory, readOnly: false);
-            store.Settle();
-            _table = store.Table;
-            return store;
-        }
-
-        private MountedPartition? FindOpen(string name)
-        {
-            foreach (MountedPartition open in _open)
-            {
-                if (open.Info.Name == name)
-                {
-                    return open;
-                }
-            }
-
-            return null;
-        }
+        public void Purge() => _partitions.Purge();
     }
 }

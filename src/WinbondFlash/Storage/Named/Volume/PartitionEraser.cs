@@ -1,8 +1,10 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
-    /// <summary>Clears the room of a new partition.</summary>
+    /// <summary>Erases room that no partition holds.</summary>
     internal static class PartitionEraser
     {
+        public const int ErasesInWipe = 2;
+
         private const int MostErasesAgain = 2;
         private const int Step = 64 * 1024;
 
@@ -12,8 +14,10 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public static void Wipe(IFlashMemory partition)
         {
-            Erase(partition);
-            Erase(partition);
+            for (int erases = 0; erases < ErasesInWipe; erases++)
+            {
+                Erase(partition);
+            }
         }
 
         /// <summary>
@@ -45,21 +49,26 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        /// <summary>Erases a raw partition again if it is not blank. A store deals with worn cells for itself.</summary>
-        public static void MakeSure(IFlashMemory partition)
+        /// <summary>Erases again what does not read as blank. A store deals with worn cells for itself.</summary>
+        public static bool TryMakeBlank(IFlashMemory partition)
         {
-            for (int erases = 0; !IsBlank(partition); erases++)
+            bool isBlank = true;
+            for (int address = 0; address < partition.Capacity; address += Step)
             {
-                if (erases == MostErasesAgain)
+                var block = new FlashPartition(partition, address, Numbers.Min(partition.Capacity - address, Step));
+                int erases = 0;
+                while (!IsBlank(block) && erases++ < MostErasesAgain)
                 {
-                    throw VolumeErrors.DoesNotErase();
+                    Erase(block);
                 }
 
-                Erase(partition);
+                isBlank &= erases <= MostErasesAgain;
             }
+
+            return isBlank;
         }
 
-        private static bool IsBlank(IFlashMemory memory) =>
+        private static bool IsBlank(FlashPartition memory) =>
             Addresses.FindData(memory, 0, memory.Capacity) == Addresses.None;
 
         private static void Erase(IFlashMemory partition)

@@ -19,8 +19,9 @@ namespace Iot.Device.WinbondFlash.Storage
     /// <summary>One row of the table of a <see cref="FlashVolume"/>.</summary>
     public sealed class PartitionInfo
     {
-        internal PartitionInfo(string name, PartitionKind kind, int start, int size)
+        internal PartitionInfo(string name, PartitionKind kind, int start, int size, int finalSize = 0)
         {
+            FinalSize = finalSize == 0 ? size : finalSize;
             Name = name;
             Kind = kind;
             Start = start;
@@ -40,5 +41,13 @@ namespace Iot.Device.WinbondFlash.Storage
         public int Size { get; }
 
         internal int End => Start + Size;
+
+        /// <summary>The size that it is opened with. It is another only in a temporary place, during a resize.</summary>
+        internal int FinalSize { get; }
+
+        internal bool IsMoving => FinalSize != Size;
+
+        internal PartitionInfo At(int start, int size, int finalSize = 0) =>
+            new PartitionInfo(Name, Kind, start, size, finalSize);
     }
 }

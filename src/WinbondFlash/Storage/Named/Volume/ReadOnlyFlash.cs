@@ -7,6 +7,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public ReadOnlyFlash(IFlashMemory memory) => _memory = memory;
 
+        public IFlashMemory Memory => _memory;
+
         public int Capacity => _memory.Capacity;
 
         public int PageSize => _memory.PageSize;

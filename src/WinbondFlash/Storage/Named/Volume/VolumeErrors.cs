@@ -8,7 +8,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int KiB = 1024;
 
         // A call of Format that is pasted into a program would wipe the volume at every start, so none is advised.
-        private const string GiveUp = "To give it up, erase the memory once, such as with 'wbflash erase'.";
+        private const string StartAgain = "To start again without it, erase the memory once, such as with 'wbflash erase'.";
 
         public static InvalidOperationException ReadOnly() =>
             new InvalidOperationException("The volume is mounted read-only.");
@@ -20,16 +20,16 @@ namespace Iot.Device.WinbondFlash.Storage
         public static StorageException Foreign(FlashContents contents) => new StorageException(
             StorageError.Foreign,
             "The memory holds " + contents.ToString() + ", and no volume. To keep that, open a FlashPartition beside it. "
-            + "FlashVolume.OpenOrFormat gives it up, and keeps its own volume from then on.");
+            + "FlashVolume.OpenOrFormat overwrites it, and keeps its own volume from then on.");
 
         public static StorageException VolumeElsewhere(int address) => new StorageException(
             StorageError.Foreign,
-            "The memory holds a volume at " + Check.Hex(address) + ". Open a FlashPartition that starts there. " + GiveUp);
+            "The memory holds a volume at " + Check.Hex(address) + ". Open a FlashPartition that starts there. " + StartAgain);
 
         public static StorageException StoreWithoutTable(int address) => new StorageException(
             StorageError.Foreign,
             "The memory holds a store or a log at " + Check.Hex(address)
-            + ", which may be a partition of a volume that has lost its table. " + GiveUp);
+            + ", which may be a partition of a volume that has lost its table. " + StartAgain);
 
         /// <summary>Puts the refusal of the table's block store in terms of the volume at an address.</summary>
         public static StorageException OfTable(StorageError error, int address)
@@ -39,8 +39,8 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 StorageError.Damaged => new StorageException(
                     error,
-                    "The memory holds a volume" + at + " whose table is damaged. It was left as it is. Check the wiring. "
-                    + GiveUp),
+                    "The memory holds a volume" + at + " whose table is damaged. It was left as it is. "
+                    + "Check the wiring, and then call FlashVolume.Repair. " + StartAgain),
                 StorageError.NewerVersion => new StorageException(
                     error, "The memory holds a volume or a store of a newer format" + at + ". Update this library."),
                 _ => new StorageException(
@@ -51,13 +51,13 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Puts the refusal of a partition's store in terms of that partition.</summary>
         public static StorageException OfPartition(StorageError error, PartitionInfo info, int address)
         {
-            const string Remove = " Check the wiring. FlashVolume.Remove gives it up.";
+            const string Advice = " Check the wiring, and then call FlashVolume.Repair to keep what is left, or Remove.";
             string fault = error switch
             {
                 StorageError.Blank => "reads as blank. A volume that is not read-only formats it anew.",
                 StorageError.NewerVersion => "has a newer format. Update this library.",
-                StorageError.Damaged => "is damaged." + Remove,
-                _ => "holds other data in place of " + Describe(info.Kind) + "." + Remove,
+                StorageError.Damaged => "is damaged." + Advice,
+                _ => "holds other data in place of " + Describe(info.Kind) + "." + Advice,
             };
             return new StorageException(
                 error, Check.Text("The partition \"{0}\" at {1} {2}", info.Name, Check.Hex(address), fault));
@@ -75,24 +75,67 @@ namespace Iot.Device.WinbondFlash.Storage
             StorageError.OtherGeometry,
             Check.Text("The volume was made in {0} KiB, and this memory has {1} KiB.", volumeSize / KiB, memorySize / KiB));
 
-        public static StorageException Mismatch(StorageError error, PartitionInfo info)
-        {
-            const string Text = "The partition \"{0}\" holds {1} in {2} KiB. Open it as that, or Remove it.";
-            return new StorageException(error, Check.Text(Text, info.Name, Describe(info.Kind), info.Size / KiB));
-        }
+        public static StorageException OtherKind(PartitionInfo info) =>
+            new StorageException(StorageError.Foreign, Holds(info) + " Open it as that, or Remove it.");
+
+        public static StorageException OtherSize(PartitionInfo info, int size) => new StorageException(
+            StorageError.OtherGeometry,
+            Holds(info) + " Open it with grow: true to " + (size > info.FinalSize ? "enlarge it" : "take it as it is")
+            + ", or Resize it to " + InKiB(size) + ". Both keep its contents.");
+
+        public static ArgumentException NoPartition(string name) =>
+            new ArgumentException("The volume has no partition \"" + name + "\".", nameof(name));
 
         public static StorageException TooMany() => new StorageException(
             StorageError.Full, "A volume holds at most " + FlashVolume.MaxPartitions + " partitions. Remove one.");
 
-        public static StorageException NoRoom(int size, int volumeSize, int largest)
+        public static StorageException NoRoom(int size, PartitionTable table, IFlashMemory memory) =>
+            new StorageException(
+                StorageError.Full,
+                "There is no room for " + InKiB(size) + ". The largest partition that fits this volume of "
+                + InKiB(table.Capacity) + " has " + InKiB(table.LargestRoom(Addresses.OriginOf(memory))) + ". "
+                + MakeRoom(table, memory));
+
+        /// <summary>The temporary size is 0 if not even the partition's own room would make the size fit.</summary>
+        public static StorageException NoRoomToResize(
+            PartitionInfo info, int size, int temporarySize, PartitionTable table, IFlashMemory memory)
         {
-            const string Text =
-                "There is no room for {0} KiB. The largest partition that fits this volume of {1} KiB has {2} KiB.";
-            return new StorageException(StorageError.Full, Check.Text(Text, size / KiB, volumeSize / KiB, largest / KiB));
+            string detour = temporarySize == 0 || temporarySize >= size
+                ? string.Empty
+                : ", or " + InKiB(temporarySize) + " to hold its contents while its own room is reused";
+            return new StorageException(
+                StorageError.Full,
+                Holds(info) + " Resizing it needs " + InKiB(size) + " of free room in one piece" + detour
+                + ". The largest piece has " + InKiB(table.LargestRoom(Addresses.OriginOf(memory)))
+                + ". Nothing was changed. " + MakeRoom(table, memory));
         }
 
-        public static StorageException DoesNotErase() => new StorageException(
-            StorageError.WornOut, "The new partition does not erase. Check the wiring, or replace the chip.");
+        public static StorageException TooSmall(PartitionInfo info, int size, int needed) => new StorageException(
+            StorageError.Full,
+            Holds(info) + " Its contents do not fit " + InKiB(size) + ": they need " + InKiB(needed)
+            + ". Nothing was changed.");
+
+        public static StorageException CannotCopy(PartitionInfo info, StorageException damage) => new StorageException(
+            StorageError.Damaged,
+            "The partition \"" + info.Name + "\" cannot be resized until FlashVolume.Repair has been called. "
+            + damage.Message);
+
+        public static FlashException RawDiffers() => new FlashException(
+            "The raw partition or its copy does not read the same twice, so it was not resized. "
+            + "Check the wiring, and try again.");
+
+        public static StorageException DoesNotErase(int address) => new StorageException(
+            StorageError.WornOut,
+            "Not all of the room from " + Check.Hex(address) + " on erases. Check the wiring, or replace the chip.");
+
+        private static string InKiB(int size) => (size / KiB) + " KiB";
+
+        private static string Holds(PartitionInfo info) =>
+            "The partition \"" + info.Name + "\" holds " + Describe(info.Kind) + " in " + InKiB(info.FinalSize) + ".";
+
+        private static string MakeRoom(PartitionTable table, IFlashMemory memory) => memory.Capacity > table.Capacity
+            ? "The memory has " + InKiB(memory.Capacity) + ": FlashVolume.Grow takes the rest."
+            : "Resize or Remove another partition.";
 
         private static string Describe(PartitionKind kind) => kind switch
         {

@@ -17,13 +17,13 @@ namespace Iot.Device.WinbondFlash.Storage
             IsNew = root == null;
             if (IsNew && !store.IsReadOnly)
             {
-                Save();
+                Save(Table);
             }
 
             store.SettleIfPossible();
         }
 
-        public PartitionTable Table { get; }
+        public PartitionTable Table { get; private set; }
 
         /// <summary>There was no table before this mount.</summary>
         public bool IsNew { get; }
@@ -51,7 +51,11 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Makes sure that no copy of an older table is left, before room that it gave away is used.</summary>
         public void Settle() => _store.Settle();
 
-        public void Save() => _store.WriteRoot(Table.ToBytes());
+        public void Save(PartitionTable table)
+        {
+            _store.WriteRoot(table.ToBytes());
+            Table = table;
+        }
 
         private static FlashPartition RegionOf(IFlashMemory memory)
         {
