@@ -77,7 +77,8 @@ public class FirstStartTests(ITestOutputHelper output)
         memory.Poke(64 * KiB, Noise(64 * KiB), 0, 64 * KiB);
         Assert.Contains("\"settings\" at 0x010000", Refusal(() => FlashVolume.Open(memory).OpenSettings()));
 
-        memory.Poke(0, Noise(4 * KiB), 0, 4 * KiB);
+        memory.Poke(0, Noise(24 * KiB), 0, 24 * KiB);
+        memory.Poke((24 * KiB) + 20, new byte[150], 0, 150);
         Assert.Contains("table is damaged", Refusal(() => FlashVolume.Open(memory)));
 
         RecordLog.Format(memory);

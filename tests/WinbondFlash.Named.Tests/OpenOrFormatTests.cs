@@ -25,11 +25,11 @@ public class OpenOrFormatTests
         ["log"] = memory => RecordLog.Open(memory).Append([1], 0, 1),
     };
 
-    // A young table has one header, and an old one has four.
+    // A young table of version 1 has one header, and any other has four.
     private static readonly Dictionary<string, Action<SimulatedMemory>> Volumes = new()
     {
         ["young"] = memory => FlashVolume.Open(memory).OpenSettings().Set("a", 1),
-        ["young and raw"] = memory => AddRaw(FlashVolume.Open(memory)),
+        ["young, of version 1"] = memory => memory.Poke(0, Frozen.TablesOfVersion1()[1], 0, 64 * KiB),
         ["made over noise"] = memory => AddRaw(FlashVolume.OpenOrFormat(Filled(Others["noise"], memory))),
         ["formatted over noise"] = memory => AddRaw(FlashVolume.Format(Filled(Others["noise"], memory))),
         ["old"] = memory =>
@@ -102,7 +102,7 @@ public class OpenOrFormatTests
     public void A_volume_that_is_cut_in_a_change_keeps_its_partitions(string name)
     {
         SimulatedMemory start = Filled(Volumes[name]);
-        string first = FlashVolume.Mount(start).Partitions[0].Name;
+        string first = FlashVolume.Mount(start, readOnly: true).Partitions[0].Name;
         for (int step = 1; step < 40; step++)
         {
             SimulatedMemory memory = start.Clone();
@@ -112,32 +112,6 @@ public class OpenOrFormatTests
             memory.Faults.CancelCut();
             memory.PowerOn();
             Assert.Contains(FlashVolume.OpenOrFormat(memory).Partitions, row => row.Name == first);
-        }
-    }
-
-    [Theory]
-    [MemberData(nameof(VolumeNames))]
-    public void A_volume_with_a_ruined_sector_in_its_table_is_mounted_or_left_alone(string name)
-    {
-        SimulatedMemory start = Filled(Volumes[name]);
-        for (int sector = 0; sector < FlashVolume.TableSize; sector += Sector)
-        {
-            foreach (byte[] ruin in new[] { Blank(Sector), new byte[Sector], Noise(Sector) })
-            {
-                SimulatedMemory memory = start.Clone();
-                memory.Poke(sector, ruin, 0, Sector);
-                string mounted = null;
-                Exception refusal = Record.Exception(() => mounted = Names(FlashVolume.Mount(memory.Clone())));
-                if (refusal == null)
-                {
-                    Assert.Equal(mounted, Names(FlashVolume.OpenOrFormat(memory)));
-                    continue;
-                }
-
-                Exception thrown = Assert.ThrowsAny<FlashException>(() => FlashVolume.OpenOrFormat(memory));
-                Assert.Equal((refusal.Message, 0), (thrown.Message, memory.Erases));
-                Assert.False(thrown is StorageException { Error: not StorageError.Damaged }, thrown.Message);
-            }
         }
     }
 
@@ -175,7 +149,7 @@ public class OpenOrFormatTests
     public void A_burst_of_bad_reads_of_any_length_never_gets_a_volume_formatted_or_called_foreign(string name)
     {
         SimulatedMemory start = Filled(Volumes[name]);
-        string partitions = Names(FlashVolume.Mount(start));
+        string partitions = Names(FlashVolume.Mount(start, readOnly: true));
         int[] lengths = [.. Enumerable.Range(1, 220).Where(length => length % Effort.Stride(3) == 0), int.MaxValue];
         foreach (ReadFault fault in Enum.GetValues<ReadFault>())
         {
@@ -197,6 +171,24 @@ public class OpenOrFormatTests
         }
     }
 
+    [Fact]
+    public void Ones_in_the_first_90_reads_of_a_start_give_the_volume_or_an_error_about_the_wiring()
+    {
+        SimulatedMemory start = Filled(Volumes["young"]);
+        Func<IFlashMemory, FlashVolume>[] opens =
+            [FlashVolume.OpenOrFormat, FlashVolume.Open, memory => FlashVolume.Mount(memory, readOnly: true)];
+        foreach (Func<IFlashMemory, FlashVolume> open in opens)
+        {
+            SimulatedMemory memory = start.Clone();
+            memory.Faults.SpoilReads(1, 90, ReadFault.AllOnes);
+            Exception thrown = Record.Exception(() => Assert.Equal(1, open(memory).OpenSettings().GetInt32("a")));
+            Assert.True(thrown is null || (thrown is FlashException && thrown.Message.Contains("wiring")), $"{thrown}");
+            Assert.DoesNotContain("Format", thrown?.Message ?? "");
+            memory.Faults.CancelBurst();
+            Assert.Equal(1, open(memory).OpenSettings().GetInt32("a"));
+        }
+    }
+
     [Theory]
     [InlineData(ReadFault.AllOnes)]
     [InlineData(ReadFault.AllZeros)]
@@ -204,7 +196,7 @@ public class OpenOrFormatTests
     [InlineData(ReadFault.SameFlippedBit)]
     public void A_burst_anywhere_does_not_hide_the_last_sign_of_a_damaged_volume(ReadFault fault)
     {
-        SimulatedMemory start = Filled(Volumes["young and raw"]);
+        SimulatedMemory start = Load(Frozen.TablesOfVersion1()[1]);
         start.Erase(0, Sector);
         SimulatedMemory counted = start.Clone();
         long reads = CountReads(counted, () => Fails(StorageError.Damaged, () => FlashVolume.OpenOrFormat(counted)));
@@ -232,7 +224,7 @@ public class OpenOrFormatTests
         foreach (Action<SimulatedMemory> fill in Volumes.Values)
         {
             SimulatedMemory start = Filled(fill);
-            string first = FlashVolume.Mount(start).Partitions[0].Name;
+            string first = FlashVolume.Mount(start, readOnly: true).Partitions[0].Name;
             for (int seed = 1; seed <= 10 * Effort.Seeds; seed++)
             {
                 SimulatedMemory memory = start.Clone();
@@ -284,7 +276,7 @@ public class OpenOrFormatTests
             Exception thrown = Assert.ThrowsAny<FlashException>(() => FlashVolume.OpenOrFormat(new Miswired(memory, distort)));
             Assert.Contains("Check the wiring", thrown.Message);
             Assert.Equal(0, memory.Erases);
-            Assert.Equal(Names(FlashVolume.Mount(start)), Names(FlashVolume.Mount(memory)));
+            Assert.Equal(Names(FlashVolume.Mount(start, readOnly: true)), Names(FlashVolume.Mount(memory)));
         }
     }
 

@@ -8,6 +8,9 @@ public class WireAndSupplyTests
 {
     private static readonly int[] BurstLengths = [1, 2, 5, 40, int.MaxValue];
 
+    public static TheoryData<string> VolumeScenarios =>
+        [.. Scenario.All.Where(scenario => scenario.Value.Capacity > 32 * KiB).Select(scenario => scenario.Key)];
+
     [Theory]
     [MemberData(nameof(Scenario.Names), MemberType = typeof(Scenario))]
     public void A_burst_of_bad_reads_anywhere_in_a_change_harms_nothing(string name)
@@ -16,7 +19,7 @@ public class WireAndSupplyTests
         (SimulatedMemory start, string old, string changed) = scenario.Begin();
         SimulatedMemory counted = start.Clone();
         long reads = CountReads(counted, () => scenario.Change(scenario.Open(counted)));
-        foreach ((int first, int length, ReadFault fault) in Bursts(reads))
+        foreach ((int first, int length, ReadFault fault) in Bursts(reads, scenario.Thinning))
         {
             // A line that stays low reads like zeroed flash, which Format has to erase.
             if (name.StartsWith("format", StringComparison.Ordinal) && fault == ReadFault.AllZeros && length == int.MaxValue)
@@ -56,6 +59,64 @@ public class WireAndSupplyTests
             memory.Faults.CancelBurst();
             Assert.True(thrown is null or FlashException, $"{length} x {fault} from read {first}: {thrown}");
             Assert.True(found == old && scenario.Look(memory) == old, $"{length} x {fault} from read {first}: {found}");
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(VolumeScenarios))]
+    public void Steady_noise_in_a_change_of_a_volume_harms_nothing(string name)
+    {
+        Scenario scenario = Scenario.All[name];
+        (SimulatedMemory start, string old, string changed) = scenario.Begin();
+        for (int seed = 1; seed <= 6 * Effort.Seeds; seed++)
+        {
+            SimulatedMemory memory = start.Clone();
+            memory.Faults.Seed = seed;
+            memory.Faults.ReadNoise = Math.Pow(10, -3 - (seed % 3));
+            Survives($"noise, seed {seed}", scenario, memory, memory, old, changed, () => memory.Faults.ReadNoise = 0);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(VolumeScenarios))]
+    public void A_flipped_address_bit_in_any_read_of_a_change_of_a_volume_harms_nothing(string name)
+    {
+        Scenario scenario = Scenario.All[name];
+        (SimulatedMemory start, string old, string changed) = scenario.Begin();
+        SimulatedMemory counted = start.Clone();
+        long reads = CountReads(counted, () => scenario.Change(scenario.Open(counted)));
+        for (int run = 0; run < reads * 17; run += Effort.Stride(109))
+        {
+            SimulatedMemory memory = start.Clone();
+            (int read, int bit) = (1 + (run / 17), run % 17);
+            memory.Faults.FlipReadAddress(read, bit);
+            Survives($"bit {bit} of read {read}", scenario, memory, memory, old, changed, memory.Faults.CancelFlips);
+        }
+    }
+
+    [Fact]
+    public void A_flipped_bit_in_a_program_of_the_table_loses_no_partition()
+    {
+        Scenario scenario = Scenario.All["remove partition"];
+        (SimulatedMemory start, string old, string changed) = scenario.Begin();
+        SimulatedMemory counted = start.Clone();
+        scenario.Change(scenario.Open(counted));
+
+        // Higher bits would lead into a partition, and cost what they overwrite there.
+        for (int run = 0; run < counted.Programs * 16; run++)
+        {
+            SimulatedMemory memory = start.Clone();
+            (int program, int bit) = (1 + (run / 16), run % 16);
+            if (bit == 15)
+            {
+                memory.Faults.FlipProgramData(program);
+            }
+            else
+            {
+                memory.Faults.FlipProgramAddress(program, bit);
+            }
+
+            Survives($"bit {bit} of program {program}", scenario, memory, memory, old, changed, memory.Faults.CancelFlips);
         }
     }
 
@@ -113,13 +174,14 @@ public class WireAndSupplyTests
     [InlineData("append blocks")]
     [InlineData("new raw")]
     [InlineData("new settings")]
+    [InlineData("resize raw")]
     public void A_reset_of_the_chip_before_any_frame_harms_nothing(string name)
     {
         Scenario scenario = Scenario.All[name];
         (SimulatedMemory start, string old, string changed) = scenario.Begin();
         byte[] image = Dump(start);
         bool wasReached = true;
-        for (int frame = 1; wasReached; frame += Effort.Stride(151) | 1)
+        for (int frame = 1; wasReached; frame += Effort.Stride(151 * scenario.Thinning) | 1)
         {
             var chip = new SimulatedChip("W25Q40CL");
             chip.Memory.Poke(0, image, 0, image.Length);
@@ -185,11 +247,11 @@ public class WireAndSupplyTests
     }
 
     /// <summary>At each read, some of the 25 pairs of a length and a fault, in turn.</summary>
-    private static IEnumerable<(int First, int Length, ReadFault Fault)> Bursts(long reads)
+    private static IEnumerable<(int First, int Length, ReadFault Fault)> Bursts(long reads, int thinning = 1)
     {
         ReadFault[] faults = Enum.GetValues<ReadFault>();
         int pairs = faults.Length * BurstLengths.Length;
-        for (int index = 0; index < reads * pairs; index += Effort.Stride(13))
+        for (int index = 0; index < reads * pairs; index += Effort.Stride((13 * thinning) | 1))
         {
             yield return (
                 1 + (index / pairs),

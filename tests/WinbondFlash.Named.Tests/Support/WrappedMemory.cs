@@ -14,7 +14,8 @@ internal abstract class WrappedMemory(SimulatedMemory cells) : IFlashMemory
     public virtual void Read(int address, byte[] buffer, int offset, int count) =>
         cells.Read(address, buffer, offset, count);
 
-    public void Program(int address, byte[] data, int offset, int count) => cells.Program(address, data, offset, count);
+    public virtual void Program(int address, byte[] data, int offset, int count) =>
+        cells.Program(address, data, offset, count);
 
     public virtual void Erase(int address, int length) => cells.Erase(address, length);
 }

@@ -337,6 +337,9 @@ namespace Iot.Device.WinbondFlash.Storage
             _mount.End();
         }
 
+        internal SegmentSurvey Survey() =>
+            new SegmentSurvey(_ring.State, _ring.Headers, _ring.Fronts, _index, _slots.PerSegment);
+
         /// <summary>Makes the next write go to another segment than the last. That one is erased no sooner than the next.</summary>
         [MethodImpl(MethodImplOptions.Synchronized)]
         internal void StartNewSegment()

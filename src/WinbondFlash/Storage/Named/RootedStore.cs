@@ -10,10 +10,10 @@ namespace Iot.Device.WinbondFlash.Storage
     internal sealed class RootedStore
     {
         public const int RootBlocks = 2;
+        public const int CopyBlock = 1;
         public const int HeaderSize = 6;
 
         private const int RootBlock = 0;
-        private const int CopyBlock = 1;
 
         // The header: "WBN", then these.
         private const int Magic = 0x4E4257;
@@ -64,6 +64,12 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>The geometry is the one that formatting would give this kind of store here.</summary>
         public bool HasOwnGeometry => BlockSize == _layout.BlockSize && BlockCount == _layout.BlockCount;
+
+        /// <summary>The root that was read is of version 1.</summary>
+        public bool WasFirstVersion { get; private set; }
+
+        /// <summary>The root and its copy are equal, and of this version.</summary>
+        public bool IsSettled => _unsettled == null;
 
         public static RootedStore Open(IFlashMemory region, StoreLayout layout)
         {
@@ -170,6 +176,8 @@ namespace Iot.Device.WinbondFlash.Storage
             return wear;
         }
 
+        public SegmentSurvey Survey() => _blocks.Survey();
+
         /// <summary>Reports the segments whose own bookkeeping is damaged.</summary>
         public CheckReport CheckSegments()
         {
@@ -212,7 +220,11 @@ namespace Iot.Device.WinbondFlash.Storage
 
             byte[]? first = TryRead(RootBlock);
             byte[]? second = BlockCount > CopyBlock ? TryRead(CopyBlock) : null;
-            byte[]? root = first ?? second;
+
+            // With the sector of a volume's root erased, an older root may read in its place.
+            bool isCopyLater = Kind == StoreKind.Volume && first != null && second != null
+                && IsRoot(first) && IsRoot(second) && IsLater(second, first);
+            byte[]? root = isCopyLater ? second : first ?? second;
             _unsettled = null;
             if (root == null)
             {
@@ -224,6 +236,7 @@ namespace Iot.Device.WinbondFlash.Storage
             bool areEqual = first != null && second != null && second.Length == first.Length
                 && second[VersionAt] == first[VersionAt] && second[SerialAt] == _serial;
             _settlesAtFirstChange = areEqual;
+            WasFirstVersion = root[VersionAt] == FirstVersion;
             if (!areEqual || root[VersionAt] != Version)
             {
                 root[VersionAt] = Version;
@@ -266,6 +279,12 @@ namespace Iot.Device.WinbondFlash.Storage
             if (_unsettled != null)
             {
                 Write(RootBlock, _unsettled);
+                if (Kind == StoreKind.Volume)
+                {
+                    // Nothing else tells where the partitions are, so no one sector may hold both.
+                    _blocks.StartNewSegment();
+                }
+
                 Write(CopyBlock, _unsettled);
                 _unsettled = null;
             }

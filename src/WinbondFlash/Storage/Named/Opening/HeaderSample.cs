@@ -23,7 +23,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int BlockCountAt = 22;
         private const int CrcAt = 92;
         private const int LogKind = 2;
-        private const int StoreKind = 1;
+        private const int BlockStoreKind = 1;
         private const int MagicWord = 0x53464257;
 
         // One place in eight million of random data comes this close to the magic.
@@ -51,21 +51,45 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public bool IsOfFirstSegment => IsHeader && _bytes[IndexAt] == 0;
 
-        public bool IsOfTable => IsHeader && HasTableSize && _bytes[KindAt] == StoreKind && HasTableBlocks;
+        public bool IsOfTable => IsHeader && HasTableSize && _bytes[KindAt] == BlockStoreKind && HasTableBlocks;
 
         /// <summary>Its CRC vouches that it belongs to a log, or to a store that is no table.</summary>
         public bool IsOfOtherStore =>
             IsHeader
-            && (!HasTableSize || _bytes[KindAt] == LogKind || (_bytes[KindAt] == StoreKind && !HasTableBlocks))
-            && new Checksum().Compute(_bytes, 0, CrcAt) == BitConverter.ToUInt32(_bytes, CrcAt);
+            && (!HasTableSize || _bytes[KindAt] == LogKind || (_bytes[KindAt] == BlockStoreKind && !HasTableBlocks))
+            && IsIntact;
 
-        private bool HasTableSize =>
-            BitConverter.ToUInt16(_bytes, SectorsAt) == FlashVolume.TableSize / PartitionTable.Sector;
+        public int RegionSize => BitConverter.ToUInt16(_bytes, SectorsAt) * PartitionTable.Sector;
 
-        private bool HasTableBlocks =>
-            BitConverter.ToUInt16(_bytes, BlockSizeAt) == StoreLayout.TableBlockSize
-            && BitConverter.ToUInt16(_bytes, BlockCountAt) == RootedStore.RootBlocks;
+        public int OffsetInRegion => _bytes[IndexAt] * Region.SegmentSizeFor(RegionSize);
+
+        private bool IsIntact => new Checksum().Compute(_bytes, 0, CrcAt) == BitConverter.ToUInt32(_bytes, CrcAt);
+
+        private bool HasTableSize => RegionSize == FlashVolume.TableSize;
+
+        private bool HasTableBlocks => HasBlocksOf(StoreLayout.ForTable());
 
         public static byte[] Magic() => BitConverter.GetBytes(MagicWord);
+
+        /// <summary>The kind of partition that would have this header. It is raw if none of the others would.</summary>
+        public PartitionKind GuessKind()
+        {
+            if (!IsHeader || !IsIntact || RegionSize is < StoreLayout.LeastRegionSize or > StoreLayout.MostRegionSize)
+            {
+                return PartitionKind.Raw;
+            }
+
+            return _bytes[KindAt] switch
+            {
+                LogKind => PartitionKind.Log,
+                BlockStoreKind when HasBlocksOf(StoreLayout.For(StoreKind.Files, RegionSize)) => PartitionKind.Files,
+                BlockStoreKind when HasBlocksOf(StoreLayout.For(StoreKind.Settings, RegionSize)) => PartitionKind.Settings,
+                _ => PartitionKind.Raw,
+            };
+        }
+
+        private bool HasBlocksOf(StoreLayout layout) =>
+            BitConverter.ToUInt16(_bytes, BlockSizeAt) == layout.BlockSize
+            && BitConverter.ToUInt16(_bytes, BlockCountAt) == layout.BlockCount;
     }
 }

@@ -1,3 +1,5 @@
+using System;
+
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
@@ -46,8 +48,28 @@ namespace Iot.Device.WinbondFlash.Storage
         public static bool IsFormatBegun(IFlashMemory memory) =>
             Bytes.AreEqual(Addresses.Read(memory, AddressOf(FormatSegment), HeaderSample.MagicSize), Begun());
 
-        /// <summary>Completes the magic, which from then on is one more sign of a volume.</summary>
-        public static void EndFormat(IFlashMemory memory) => Program(memory, FormatSegment, HeaderSample.Magic());
+        /// <summary>Programs the whole magic, which is a sign of a volume. That also ends a first format.</summary>
+        public static void Mark(IFlashMemory memory, int segment) => Program(memory, segment, HeaderSample.Magic());
+
+        /// <summary>Tells, from one reading, whether a segment has the magic and no header.</summary>
+        public static bool IsMarked(IFlashMemory memory, int segment) =>
+            new HeaderSample(memory, AddressOf(segment)) is { HasMagic: true, IsHeader: false };
+
+        /// <summary>Tells, from one reading, whether the table's segments begin with nothing but parts of marks.</summary>
+        public static bool HasOnlyMarks(IFlashMemory memory)
+        {
+            bool isBlank = true;
+            for (int segment = 0; segment < HeaderSample.TableSegments && isBlank; segment++)
+            {
+                byte[] front = Addresses.Read(memory, segment * HeaderSample.TableSegmentSize, SegmentFront.Size);
+                int mark = BitConverter.ToInt32(segment == FormatSegment ? Begun() : HeaderSample.Magic(), 0);
+                isBlank = (BitConverter.ToInt32(front, HeaderSample.FirstCopy) & mark) == mark;
+                Fields.Fill(front, HeaderSample.FirstCopy, HeaderSample.MagicSize, Erased);
+                isBlank &= Comparison.IsBlank(front, 0, front.Length);
+            }
+
+            return isBlank;
+        }
 
         private static byte[] Begun() => new[] { (byte)'W', Erased, Erased, (byte)'S' };
 

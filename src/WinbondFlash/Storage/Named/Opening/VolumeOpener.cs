@@ -136,19 +136,19 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Clears the places of the headers. The table's store erases the rest of a segment before using it.</summary>
         private TableStore Format()
         {
-            if (!TableMarks.IsFormatBegun(_memory))
+            bool isBlank = TableMarks.HasOnlyMarks(_memory);
+            if (!isBlank && !TableMarks.IsFormatBegun(_memory))
             {
                 EraseHeader(TableMarks.FormatSegment);
             }
 
             TableMarks.BeginFormat(_memory);
-            for (int segment = 0; segment < TableMarks.FormatSegment; segment++)
+            for (int segment = 0; segment < TableMarks.FormatSegment && !isBlank; segment++)
             {
                 EraseHeader(segment);
             }
 
             TableStore store = TableStore.Format(_memory);
-            TableMarks.EndFormat(_memory);
             HasFormatted = true;
             return store;
         }

@@ -148,6 +148,10 @@ namespace Iot.Device.WinbondFlash.Storage
         /// Repairs the table, and then all settings, files and logs as their own Repair does. It writes nothing to
         /// what is healthy. After a power cut, call it again. Open the volume anew afterwards.
         /// </summary>
+        /// <remarks>
+        /// If no copy of the table is left, it takes the newest older one. Data that this has no partition for gets one
+        /// called "found-1" and so on, so that nothing overwrites it.
+        /// </remarks>
         /// <param name="memory">The memory that was formatted.</param>
         /// <returns>
         /// What is lost, may be older or is mended, and any partition that could not be repaired.

@@ -1,11 +1,18 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
-    /// <summary>What the partitions of a read-only volume stand on, so that a raw one cannot be written either.</summary>
+    /// <summary>A view of a memory that refuses every change, and may show some of its bytes as erased.</summary>
     internal sealed class ReadOnlyFlash : IFlashMemory
     {
         private readonly IFlashMemory _memory;
+        private readonly int _hiddenAt;
+        private readonly int _hiddenEnd;
 
-        public ReadOnlyFlash(IFlashMemory memory) => _memory = memory;
+        public ReadOnlyFlash(IFlashMemory memory, int hiddenAt = 0, int hiddenCount = 0)
+        {
+            _memory = memory;
+            _hiddenAt = hiddenAt;
+            _hiddenEnd = hiddenAt + hiddenCount;
+        }
 
         public IFlashMemory Memory => _memory;
 
@@ -15,8 +22,17 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public int SectorSize => _memory.SectorSize;
 
-        public void Read(int address, byte[] buffer, int offset, int count) =>
+        public void Read(int address, byte[] buffer, int offset, int count)
+        {
             _memory.Read(address, buffer, offset, count);
+            for (int at = _hiddenAt; at < _hiddenEnd; at++)
+            {
+                if (at >= address && at < address + count)
+                {
+                    buffer[offset + at - address] = Addresses.Erased;
+                }
+            }
+        }
 
         public void Program(int address, byte[] data, int offset, int count) => throw VolumeErrors.ReadOnly();
 
