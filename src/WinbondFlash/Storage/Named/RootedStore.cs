@@ -26,7 +26,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private readonly BlockStore _blocks;
         private readonly StoreLayout _layout;
-        private bool _isUnderRepair;
+        private readonly bool _isUnderRepair;
         private byte _serial;
 
         // Just formatted, so the first look for a root need not ask for every block.
@@ -38,14 +38,20 @@ namespace Iot.Device.WinbondFlash.Storage
         // All that is left to settle is the version. Until a change, an older release can still open the store.
         private bool _settlesAtFirstChange;
 
-        private RootedStore(BlockStore blocks, StoreLayout layout, bool readOnly)
+        private RootedStore(BlockStore blocks, StoreLayout layout, bool readOnly, bool isUnderRepair = false)
         {
             _layout = layout;
             _blocks = blocks;
             _isKnownEmpty = blocks.BeganEmpty;
-            blocks.ThrowOnOtherInstance();
+            _isUnderRepair = isUnderRepair;
             IsReadOnly = readOnly;
             BlockSize = blocks.BlockSize;
+
+            // A repair's first look is only for the kind of store, which no write changes.
+            if (!(isUnderRepair && readOnly))
+            {
+                blocks.ThrowOnOtherInstance();
+            }
         }
 
         public int BlockSize { get; }
@@ -104,7 +110,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>Stands on the block store of a <see cref="BlockRepair"/>, in which no block is damaged.</summary>
         public static RootedStore ForRepair(BlockStore blocks, StoreLayout layout, bool readOnly) =>
-            new RootedStore(blocks, layout, readOnly) { _isUnderRepair = true };
+            new RootedStore(blocks, layout, readOnly, isUnderRepair: true);
 
         public static bool IsRoot(byte[] bytes) =>
             bytes.Length >= HeaderSize && (BitConverter.ToInt32(bytes, 0) & MagicMask) == Magic;

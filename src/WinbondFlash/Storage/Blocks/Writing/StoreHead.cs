@@ -45,11 +45,11 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>
         /// Unless it rolls, any other instance writes to the next slot after a guarded entry, and else a marker to the
-        /// slot after that.
+        /// slot after that. If the last entry is not this instance's, its writer may still run, and goes on in the next.
         /// </summary>
         public bool IsEndUntouched()
         {
-            _unchecked = Numbers.Min(_unchecked, _isLastGuarded ? _top : _top + 1);
+            _unchecked = Numbers.Min(_unchecked, _isLastGuarded || _isFirstWrite ? _top : _top + 1);
             return AreNextSlotsUnused();
         }
 

@@ -50,6 +50,10 @@ namespace Iot.Device.WinbondFlash.Storage
             var reader = new EntryReader(store, table, entry);
             reader.AddBlocksTo(owned);
             reader.Verify();
+            if (store.Kind == StoreKind.Settings && !Setting.IsSound(entry.Descriptor))
+            {
+                throw entry.Damage();
+            }
         }
 
         private static bool HasDamagedBlock(RootedStore store, int end)

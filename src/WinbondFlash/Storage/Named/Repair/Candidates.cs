@@ -10,10 +10,13 @@ namespace Iot.Device.WinbondFlash.Storage
         public const int RootMayBeOlder = 1;
         public const int HasNoChecksum = 2;
         public const int MayBeOlder = 4;
-        public const int IsNotInRoot = 8;
-        public const int HasNoHint = 16;
+        public const int HasNoHint = 8;
+        public const int IsNotInRoot = 16;
 
         private const int RuledOut = -1;
+
+        // A time in the year 2158. Of all that six bytes can hold, it leaves a sixteenth.
+        private const long LatestLikelyTime = 1L << 44;
 
         private readonly RootedStore _store;
         private readonly BlockRepair _blocks;
@@ -97,6 +100,7 @@ namespace Iot.Device.WinbondFlash.Storage
             bool isLeftOver = entry.Descriptor.IsFirstVersion && _root.Exists && !isInRoot;
             return !isLeftOver
                 && (entry.Descriptor.Type == FileStore.EntryType) == isFile
+                && entry.Descriptor.Time <= (isFile ? LatestLikelyTime : EntryTime.Unknown)
                 && entry.Name.Length <= (isFile ? FileStore.MaxNameLength : SettingsStore.MaxNameLength)
                 && IsText(entry.Name);
         }

@@ -9,7 +9,7 @@ namespace Iot.Device.WinbondFlash.Storage
     {
         public static CheckReport Run(IFlashMemory region, StoreLayout layout)
         {
-            CheckReport? check = TryCheck(region, layout);
+            CheckReport? check = TryCheck(region, layout, readOnly: true);
             if (check != null && check.DamageCount == 0)
             {
                 return check;
@@ -41,15 +41,20 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Null if the store does not mount. Without a header it looks foreign, but records may be left.</summary>
-        private static CheckReport? TryCheck(IFlashMemory region, StoreLayout layout)
+        private static CheckReport? TryCheck(IFlashMemory region, StoreLayout layout, bool readOnly)
         {
             try
             {
-                return new Catalog(RootedStore.Mount(region, layout, readOnly: true)).Check();
+                return new Catalog(RootedStore.Mount(region, layout, readOnly)).Check();
             }
             catch (StorageException e) when (e.Error == StorageError.Damaged || e.Error == StorageError.Foreign)
             {
                 return null;
+            }
+            catch (FlashException e) when (readOnly && e is not StorageException)
+            {
+                // A write that was cut may count in one reading and not in the next, until a mount has settled it.
+                return TryCheck(region, layout, readOnly: false);
             }
         }
 

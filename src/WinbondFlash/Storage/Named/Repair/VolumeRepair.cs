@@ -14,7 +14,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 int damagedBefore = report.DamageCount;
                 try
                 {
-                    report.AddAll(heading, readOnly ? Check(info, region) : Repair(info, region));
+                    report.AddAll(heading, readOnly ? Check(info, region) : Repair(info, region, memory));
                 }
                 catch (StorageException e) when (e.Error == StorageError.Blank)
                 {
@@ -47,11 +47,12 @@ namespace Iot.Device.WinbondFlash.Storage
             _ => new CheckReport(),
         };
 
-        private static CheckReport Repair(PartitionInfo info, FlashPartition region) => info.Kind switch
+        private static CheckReport Repair(PartitionInfo info, FlashPartition region, IFlashMemory volume) => info.Kind switch
         {
             PartitionKind.Settings => SettingsStore.Repair(region),
             PartitionKind.Files => FileStore.Repair(region),
-            _ => Check(info, region),
+            PartitionKind.Log => LogRepair.Run(region, volume),
+            _ => new CheckReport(),
         };
 
         /// <summary>A store's own advice is for a region that stands alone.</summary>

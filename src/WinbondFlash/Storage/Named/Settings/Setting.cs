@@ -40,19 +40,24 @@ namespace Iot.Device.WinbondFlash.Storage
         public static SettingType TypeOf(Entry entry)
         {
             var type = (SettingType)entry.Descriptor.Type;
-            int length = entry.Descriptor.Length;
-            bool isSound = type switch
+            if (type > SettingType.UInt64)
             {
-                SettingType.String or SettingType.Bytes => true,
-                SettingType.Boolean => length == 1,
-                SettingType.Int32 or SettingType.Single => length == sizeof(int),
-                SettingType.Int64 or SettingType.UInt64 or SettingType.Double => length == sizeof(long),
-                SettingType.None => false,
-                _ => throw new StorageException(
-                    StorageError.NewerVersion, entry.ToString() + " has a newer type. Update this library."),
-            };
-            return isSound ? type : throw entry.Damage();
+                throw new StorageException(
+                    StorageError.NewerVersion, entry.ToString() + " has a newer type. Update this library.");
+            }
+
+            return IsSound(entry.Descriptor) ? type : throw entry.Damage();
         }
+
+        /// <summary>Tells whether the length suits the type. A later type may have any.</summary>
+        public static bool IsSound(Descriptor descriptor) => (SettingType)descriptor.Type switch
+        {
+            SettingType.Boolean => descriptor.Length == 1,
+            SettingType.Int32 or SettingType.Single => descriptor.Length == sizeof(int),
+            SettingType.Int64 or SettingType.UInt64 or SettingType.Double => descriptor.Length == sizeof(long),
+            SettingType.None => false,
+            _ => true,
+        };
 
         public static InvalidCastException WrongType(string name, SettingType stored, SettingType asked)
         {
