@@ -34,7 +34,12 @@ public class InfoContentsTests : Workspace
         Assert.Null(Run("info", "--json").Succeeds().Json["contents"]);
 
         byte[] image = File.ReadAllBytes(ChipFile);
-        RandomBytes(4096).CopyTo(image, 0);
+        for (int segment = 0; segment < 4; segment++)
+        {
+            // Each header of the table keeps only its magic.
+            RandomBytes(180).CopyTo(image, (segment * 8192) + 5);
+        }
+
         UseChip("W25Q40CL", image);
         Assert.Contains("table is damaged", Run("info").Succeeds().Error);
     }

@@ -122,6 +122,49 @@ public class TableDamageTests
     }
 
     [Fact]
+    public void Before_that_mount_a_ruin_is_never_formatted_and_only_an_erased_second_sector_can_roll_it_back()
+    {
+        foreach (byte[] image in Frozen.TablesOfVersion1())
+        {
+            string rows = Rows(FlashVolume.Mount(Load(image), readOnly: true));
+            for (int run = 0; run < 16; run++)
+            {
+                SimulatedMemory memory = Load(image);
+                Ruins[run / 8](memory, run % 8 * Sector);
+                string found = null;
+                Record.Exception(() => found = Rows(FlashVolume.Mount(memory, readOnly: true)));
+                if (found != null)
+                {
+                    Assert.True(found == rows || run is 1 or 3 or 5 or 7, $"Run {run}: [{found}] for [{rows}]");
+                    Assert.Equal(found, Rows(FlashVolume.OpenOrFormat(memory)));
+                }
+                else if (rows.Length > 0)
+                {
+                    Fails(StorageError.Damaged, () => FlashVolume.OpenOrFormat(memory));
+                }
+            }
+        }
+    }
+
+    [Fact]
+    public void A_write_protected_table_opens_also_with_a_ruined_sector()
+    {
+        foreach (byte[] image in new[] { Frozen.TablesOfVersion1()[3], Dump(Aged()) })
+        {
+            string rows = Rows(FlashVolume.Mount(Load(image), readOnly: true));
+            Assert.Equal(rows, Rows(FlashVolume.OpenOrFormat(Protected(Load(image)))));
+        }
+
+        for (int run = 0; run < 16; run++)
+        {
+            SimulatedMemory memory = Aged();
+            string rows = Rows(FlashVolume.Mount(memory));
+            Ruins[run / 8](memory, run % 8 * Sector);
+            Assert.Equal(rows, Rows(FlashVolume.OpenOrFormat(Protected(memory))));
+        }
+    }
+
+    [Fact]
     public void A_cut_in_that_mount_only_puts_it_off()
     {
         byte[] image = Frozen.TablesOfVersion1()[5];
@@ -220,6 +263,15 @@ public class TableDamageTests
 
     private static string Rows(FlashVolume volume) =>
         string.Join(' ', volume.Partitions.Select(row => $"{row.Name}@{row.Start}"));
+
+    private static SpiFlash Protected(SimulatedMemory memory)
+    {
+        var chip = new SimulatedChip("W25Q40CL");
+        chip.Memory.Poke(0, Dump(memory), 0, memory.Capacity);
+        SpiFlash flash = SpiFlash.Detect(chip.CreateBus(), new SpiFlashOptions { Clock = chip.Clock });
+        flash.Protection.Protect(0, flash.Capacity);
+        return flash;
+    }
 
     private static SimulatedMemory Aged()
     {

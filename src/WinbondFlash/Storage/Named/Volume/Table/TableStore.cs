@@ -34,7 +34,10 @@ namespace Iot.Device.WinbondFlash.Storage
             try
             {
                 RootedStore store = RootedStore.Mount(RegionOf(memory), StoreLayout.ForTable(), readOnly);
-                return TryLoad(store, memory) ?? Recover(store.Survey(), memory, readOnly);
+                TableStore? table = TryRead(store, memory);
+                return table != null && table.TrySpread()
+                    ? table
+                    : Recover(store.Survey(), memory, readOnly, wasRead: table != null);
             }
             catch (StorageException e) when (e.Error != StorageError.WornOut)
             {
@@ -82,28 +85,14 @@ namespace Iot.Device.WinbondFlash.Storage
         private static TableStore Load(RootedStore store, IFlashMemory memory)
         {
             var table = new TableStore(store, memory);
-            try
-            {
-                if (!store.IsReadOnly)
-                {
-                    table.Spread();
-                }
-            }
-            catch (FlashException e) when (
-                !table.IsNew && e is FlashProtectedException or StorageException { Error: StorageError.WornOut })
-            {
-                // The partitions can still be used. Every change of the table tries again, and reports that.
-            }
-
-            return table;
+            return table.TrySpread() ? table : throw store.DamagedRoot();
         }
 
-        /// <summary>Returns null if damage keeps the table from being read, or from being written again.</summary>
-        private static TableStore? TryLoad(RootedStore store, IFlashMemory memory)
+        private static TableStore? TryRead(RootedStore store, IFlashMemory memory)
         {
             try
             {
-                return Load(store, memory);
+                return new TableStore(store, memory);
             }
             catch (StorageException e) when (e.Error == StorageError.Damaged)
             {
@@ -112,12 +101,12 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Takes the newest root that is left, provided that no newer one can have been lost.</summary>
-        private static TableStore Recover(SegmentSurvey survey, IFlashMemory memory, bool readOnly)
+        private static TableStore Recover(SegmentSurvey survey, IFlashMemory memory, bool readOnly, bool wasRead)
         {
             TableStore found = survey.IsHeadLost ? ReadBeforeLostHead(survey, memory) : Salvage(memory);
 
             // Version 1 kept the root and its copy side by side.
-            if (found.IsNew || found._store.WasFirstVersion
+            if (found.IsNew || (found._store.WasFirstVersion && !wasRead)
                 || (survey.IsHeadLost && CountMissingHeaders(survey, memory) > 1))
             {
                 throw found._store.DamagedRoot();
@@ -171,6 +160,29 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             return missing;
+        }
+
+        /// <summary>False if damage keeps the store from being written.</summary>
+        private bool TrySpread()
+        {
+            try
+            {
+                if (!_store.IsReadOnly)
+                {
+                    Spread();
+                }
+            }
+            catch (StorageException e) when (e.Error == StorageError.Damaged)
+            {
+                return false;
+            }
+            catch (FlashException e) when (
+                !IsNew && e is FlashProtectedException or StorageException { Error: StorageError.WornOut })
+            {
+                // The partitions can still be used. Every change of the table tries again, and reports that.
+            }
+
+            return true;
         }
 
         /// <summary>
