@@ -6,12 +6,14 @@ namespace WinbondFlash.Cli;
 /// <summary>'volume list', 'format' and 'remove'.</summary>
 internal static class VolumeCommands
 {
+    private const string OldBytes = " Any old bytes stay readable until 'wbflash volume purge'.";
+
     private static readonly Parameter s_name = new("NAME", null, "The partition.", Required: true);
     private static readonly Parameter s_force =
         new("--force", null, "Format even though the range holds a volume or other data, which is lost.");
 
     public static Verb Volume { get; } = new(
-        "volume", "Make and inspect a volume: a table of named partitions, on a chip or in an image.")
+        "volume", "Make and look after a volume: a table of named partitions, on a chip or in an image.")
     {
         Children =
         [
@@ -33,6 +35,7 @@ internal static class VolumeCommands
                 Examples = ["volume remove readings --device spi:0.0"],
                 Run = Remove,
             },
+            .. VolumeUpkeep.Verbs,
         ],
     };
 
@@ -44,7 +47,7 @@ internal static class VolumeCommands
         ["partitions"] = Json.Array(volume.Partitions, ToJson),
     };
 
-    private static JsonObject ToJson(Partition partition) => new()
+    public static JsonObject ToJson(Partition partition) => new()
     {
         ["name"] = partition.Name,
         ["kind"] = partition.KindName,
@@ -132,7 +135,9 @@ internal static class VolumeCommands
             string advice = first?.Range == range
                 ? ""
                 : $" Other commands need --volume {Numbers.Address(range.Start)} to find it.";
-            return new Result($"Formatted {range} as a volume.{advice}", ToJson(ChipVolume.Require(memory, range.Start)));
+            return new Result(
+                $"Formatted {range} as a volume.{advice}{OldBytes}",
+                ToJson(ChipVolume.Require(memory, range.Start)));
         }));
     }
 
@@ -150,7 +155,7 @@ internal static class VolumeCommands
         Partition partition = volume.Named(call.Text(s_name)!);
         RegionArguments.Writable(memory, volume.Table);
         FlashVolume.Mount(ChipVolume.RoomFrom(memory, volume.Range.Start)).Remove(partition.Name);
-        return new Result($"Removed the partition '{partition.Name}', {partition.Range}.", ToJson(partition));
+        return new Result($"Removed the partition '{partition.Name}', {partition.Range}.{OldBytes}", ToJson(partition));
     }));
 
     /// <summary>What a partition holds. What its kind does not tell is null.</summary>

@@ -10,6 +10,11 @@ internal static class ProgressBar
     /// <summary>Takes the number of bytes done so far, and returns false if the user wants to stop.</summary>
     public delegate bool Report(long done);
 
+    /// <summary>For a job that cannot say how far it is.</summary>
+    public static T Spin<T>(Terminal terminal, string verb, Func<T> job) => terminal.ErrorScreen is null
+        ? job()
+        : terminal.ErrorScreen.Status().Spinner(Spinner.Known.Line).Start(Markup.Escape(verb), _ => job());
+
     public static void Show(Terminal terminal, string verb, long total, Action<Report> job)
     {
         if (terminal.ErrorScreen is null)
