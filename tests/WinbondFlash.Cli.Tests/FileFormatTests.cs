@@ -142,10 +142,11 @@ public class FileFormatTests : Workspace
 
     [Theory]
     [InlineData(176_292, 8, "give --skip-outside, which keeps 176292 bytes and leaves out 8 bytes.\n")]
-    [InlineData(5000, 3000, "leaves out 3000 bytes. If it is meant for the chip, add --base 0x10000000 (keeps 3000 bytes).\n")]
+    [InlineData(5000, 3000, "3000 bytes. If it is meant for the chip, add --base 0x10000000 (keeps 3000 bytes).\n")]
     [InlineData(8, 3000, "say where: --base 0x10000000 (keeps 3000 bytes), and --skip-outside")]
     public void The_advice_keeps_the_most(int low, int high, string advice) => Write(
-        Put("a.uf2", Join([.. Uf2Blocks(0, new byte[low]), .. Uf2Blocks(0x10001014, new byte[high])])), "").Fails(1, advice);
+        Put("a.uf2", Join([.. Uf2Blocks(0, new byte[low]), .. Uf2Blocks(0x10001014, new byte[high])])), "")
+        .Fails(1, advice);
 
     [Theory]
     [InlineData(9)]
@@ -228,7 +229,8 @@ public class FileFormatTests : Workspace
     public void The_sparse_reference_file_keeps_or_blanks_its_gap()
     {
         string path = Needs.SharedData("images/gaps.mcs");
-        byte[] expected = [.. Enumerable.Range(0, 32).Select(i => (byte)(i is < 8 or > 15 ? i : 0)), .. new byte[Small - 32]];
+        byte[] expected =
+            [.. Enumerable.Range(0, 32).Select(i => (byte)(i is < 8 or > 15 ? i : 0)), .. new byte[Small - 32]];
         UseChip("W25Q40CL", new byte[Small]);
         AssertNotice("--blank-gaps", Write(path, "").Succeeds());
         AssertChipHolds(expected);

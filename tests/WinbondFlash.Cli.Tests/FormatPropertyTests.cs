@@ -54,8 +54,10 @@ public class FormatPropertyTests : Workspace
         Sample(Gen.Select(s_data, Gen.Int[1, 1500]), sample =>
         {
             (byte[] data, int width) = sample;
-            IEnumerable<string> lines = data.Chunk(width).Select(row => string.Concat(row.Select(value => $"{value:B8}")));
-            byte[] file = Encoding.UTF8.GetBytes((width % 2 == 0 ? "\uFEFF" : "//Header\n") + string.Join("\r\n", lines));
+            IEnumerable<string> lines =
+                data.Chunk(width).Select(row => string.Concat(row.Select(value => $"{value:B8}")));
+            byte[] file =
+                Encoding.UTF8.GetBytes((width % 2 == 0 ? "\uFEFF" : "//Header\n") + string.Join("\r\n", lines));
             AssertGives(data, 0, Read(ImageFormat.Fs, file));
             Assert.Contains("digits stop", Refusal(ImageFormat.Fs, file[..^1]));
         });

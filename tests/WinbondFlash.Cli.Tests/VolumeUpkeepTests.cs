@@ -65,7 +65,8 @@ public class VolumeUpkeepTests : Workspace
         Assert.Contains("already", Run("volume", "resize", "files", "--size", "64K").Succeeds().Output);
         AssertSame(before.AsSpan(2 * Block), File.ReadAllBytes(ChipFile).AsSpan(2 * Block));
 
-        Assert.Equal(2 * Block, (int)Run("volume", "resize", "files", "--size", "128K", "--json").Succeeds().Json["length"]);
+        Assert.Equal(
+            2 * Block, (int)Run("volume", "resize", "files", "--size", "128K", "--json").Succeeds().Json["length"]);
         Assert.Equal("hello", Run("files", "get", "kept.txt").Succeeds().Output);
     }
 
@@ -85,7 +86,8 @@ public class VolumeUpkeepTests : Workspace
     public void Old_bytes_stay_until_purge_as_format_says()
     {
         Assert.Contains(
-            "volume purge", Run("volume", "format", "--offset", "64K", "--length", "320K", "--force").Succeeds().Output);
+            "volume purge",
+            Run("volume", "format", "--offset", "64K", "--length", "320K", "--force").Succeeds().Output);
         Assert.NotEqual(-1, Find("a secret"));
 
         Assert.Contains("Erased the 288 KiB", Run("volume", "purge").Succeeds().Output);

@@ -138,6 +138,7 @@ internal static class CommandTree
             return Tool.Done;
         }
 
-        private Verb[] PathTo(Command command) => [.. command.Parents.OfType<Command>().SelectMany(PathTo), verbs[command]];
+        private Verb[] PathTo(Command command) =>
+            [.. command.Parents.OfType<Command>().SelectMany(PathTo), verbs[command]];
     }
 }

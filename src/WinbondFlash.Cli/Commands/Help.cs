@@ -27,8 +27,8 @@ internal static class Help
         terminal.Say(verb.Summary);
         PrintHeading(terminal, "Usage");
         string command = verb.Children.Length == 0 ? "" : verb.Run is null ? " COMMAND" : " [COMMAND]";
-        terminal.Print(
-            $"  {string.Join(' ', path.Select(each => each.Name))}{command}{string.Concat(arguments.Select(Usage))} [options]");
+        string names = string.Join(' ', path.Select(each => each.Name));
+        terminal.Print($"  {names}{command}{string.Concat(arguments.Select(Usage))} [options]");
         foreach (IGrouping<string, Row> section in rows.GroupBy(row => row.Heading))
         {
             PrintHeading(terminal, section.Key);
@@ -40,7 +40,9 @@ internal static class Help
         }
 
         PrintHeading(terminal, "Examples");
-        foreach (string example in verb.Examples.Length > 0 ? verb.Examples : verb.Children.Select(child => child.Examples[0]))
+        IEnumerable<string> examples =
+            verb.Examples.Length > 0 ? verb.Examples : verb.Children.Select(child => child.Examples[0]);
+        foreach (string example in examples)
         {
             terminal.Print("  wbflash " + example);
         }

@@ -132,7 +132,8 @@ internal sealed class ImageArguments : IDisposable
         {
             image.ReverseBits();
         }
-        else if (_format is null && s_alteraExtensions.Contains(Path.GetExtension(_name), StringComparer.OrdinalIgnoreCase))
+        else if (_format is null
+            && s_alteraExtensions.Contains(Path.GetExtension(_name), StringComparer.OrdinalIgnoreCase))
         {
             _terminal.Tell(
                 $"{_name} is taken as it is. An Altera FPGA that boots from this chip wants each byte's lowest bit "

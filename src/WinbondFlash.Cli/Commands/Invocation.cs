@@ -64,7 +64,7 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal)
     }
 
     /// <summary>
-    /// Gives " in 2.9 s (352 KiB/s)" for a result, counted from when the chip was opened. Call it while the chip is open.
+    /// Gives " in 2.9 s (352 KiB/s)" for a result, counted from when the chip was opened. Call it while it is open.
     /// </summary>
     public string Took(long bytes = 0) => _pace.Took(bytes);
 
@@ -128,8 +128,8 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal)
     }
 
     /// <summary>
-    /// Refuses to change a chip that another process is using, since a store that is open there would go on from what it
-    /// remembers. The --force of 'format' is about old data, and does not lift this.
+    /// Refuses to change a chip that another process is using, since a store that is open there would go on from what
+    /// it remembers. The --force of 'format' is about old data, and does not lift this.
     /// </summary>
     public void CheckOtherUsers(Device device, bool changes)
     {

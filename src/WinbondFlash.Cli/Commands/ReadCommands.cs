@@ -127,7 +127,8 @@ internal static class ReadCommands
                     : "";
                 call.Terminal.Say(
                     differences.Bytes == 0
-                        ? $"Verified {Numbers.Bytes(image.Count)}{call.Took(image.Count)}: the {flash.Name} matches the file."
+                        ? $"Verified {Numbers.Bytes(image.Count)}{call.Took(image.Count)}: "
+                            + $"the {flash.Name} matches the file."
                         : $"{differences.Bytes} of {image.Count} bytes differ, "
                             + $"in {Numbers.Count(differences.Count, "range")}{cut}.",
                     differences.Bytes == 0 ? Tone.Good : Tone.Bad);

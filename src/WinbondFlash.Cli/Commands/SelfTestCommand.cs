@@ -119,7 +119,7 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
         if (!bytes.ContainsAnyExcept(bytes[0]))
         {
             terminal.Print(
-                "Warning", "No data was found to read, so only the ID can show a fault at a higher clock.", Tone.Warning);
+                "Warning", "No data was found, so only the ID can show a fault at a higher clock.", Tone.Warning);
         }
 
         FindClock(flash, range, bytes, clock);

@@ -39,7 +39,7 @@ internal static class VolumeUpkeep
             Examples = ["volume grow --device spi:0.0"],
             Run = call => Change(call, (memory, volume) => Grow(call, memory, volume)),
         },
-        new("purge", "Erase all room that no partition holds, and with it what format, remove and resize left readable.")
+        new("purge", "Erase all room that no partition holds, with what format, remove and resize left readable.")
         {
             Takes = s_common,
             Examples = ["volume purge --device spi:0.0"],
@@ -143,7 +143,9 @@ internal static class VolumeUpkeep
 
     private static int Change(Invocation call, Func<IFlashMemory, ChipVolume, Result> change) => call.Report(
         RegionArguments.WithMemory(
-            call, changes: true, memory => change(memory, ChipVolume.Require(memory, RangeArguments.VolumeStart(call)))));
+            call,
+            changes: true,
+            memory => change(memory, ChipVolume.Require(memory, RangeArguments.VolumeStart(call)))));
 
     /// <summary>Returns the layout after the change, as it is read back.</summary>
     private static ChipVolume Apply(
@@ -157,7 +159,7 @@ internal static class VolumeUpkeep
     private static JsonObject ToJson(CheckReport report) =>
         new() { ["faults"] = report.DamageCount, ["findings"] = Json.Array(report.Findings, finding => finding) };
 
-    /// <summary>Lists what was <paramref name="found"/>. The command fails if any fault is <paramref name="left"/>.</summary>
+    /// <summary>Lists what was <paramref name="found"/>. It fails if any fault is <paramref name="left"/>.</summary>
     private static int Report(Invocation call, Result result, CheckReport found, CheckReport left)
     {
         if (call.Flag(Parameter.Json))

@@ -91,7 +91,8 @@ internal static class WriteCommand
             string.Join(", ", erases.Where(erase => erase.Count > 0).Select(erase => $"{erase.Count} x {erase.Size}"));
         call.Terminal.Print(
             "File",
-            $"{Numbers.Bytes(image.Count)} within {Numbers.Range(image.Span.Start, image.Span.Length)} of the {flash.Name}");
+            $"{Numbers.Bytes(image.Count)} within {Numbers.Range(image.Span.Start, image.Span.Length)} "
+                + $"of the {flash.Name}");
         call.Terminal.Print("Equal already", Numbers.Bytes(pass.EqualBytes));
         call.Terminal.Print("Erase", erasing.Length > 0 ? erasing : "nothing");
         call.Terminal.Print("Program", Numbers.Count(pages, "page"));

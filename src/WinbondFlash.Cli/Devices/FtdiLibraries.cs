@@ -4,7 +4,7 @@ using System.Runtime.Loader;
 
 namespace WinbondFlash.Cli;
 
-/// <summary>Finds FTDI's libraries where .NET's own search does not, for the tool and for Iot.Device.Bindings.</summary>
+/// <summary>Finds FTDI's libraries where .NET does not, for the tool and for Iot.Device.Bindings.</summary>
 internal static class FtdiLibraries
 {
     public const string D2xx = "ftd2xx";
@@ -14,7 +14,9 @@ internal static class FtdiLibraries
     private const string UnixFolder = "/usr/local/lib/";
 
     private static OSPlatform Platform =>
-        OperatingSystem.IsWindows() ? OSPlatform.Windows : OperatingSystem.IsMacOS() ? OSPlatform.OSX : OSPlatform.Linux;
+        OperatingSystem.IsWindows() ? OSPlatform.Windows
+        : OperatingSystem.IsMacOS() ? OSPlatform.OSX
+        : OSPlatform.Linux;
 
     /// <summary>Call before the first use of either library.</summary>
     public static void Register()
@@ -37,5 +39,7 @@ internal static class FtdiLibraries
 
     // A bare name is sought beside the tool, and then wherever Windows looks.
     private static nint Resolve(Assembly assembly, string library) =>
-        FileOf(library) is { } file && NativeLibrary.TryLoad(file, assembly, searchPath: null, out nint handle) ? handle : 0;
+        FileOf(library) is { } file && NativeLibrary.TryLoad(file, assembly, searchPath: null, out nint handle)
+            ? handle
+            : 0;
 }

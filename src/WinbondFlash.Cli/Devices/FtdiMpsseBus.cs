@@ -4,7 +4,7 @@ namespace WinbondFlash.Cli;
 
 /// <summary>
 /// SPI mode 0 on the serial engine of an FT232H, FT2232H or FT4232H. A USB write returns before the engine has clocked
-/// it out, and the driver's waits start when a frame returns. So every frame asks for a reply, also one that only sends.
+/// it out, and the driver's waits start when a frame returns. So every frame asks for a reply, even a write.
 /// </summary>
 internal sealed class FtdiMpsseBus : IFlashBus
 {

@@ -29,7 +29,8 @@ internal static class OpenFiles
     // "dotnet" alone would not say which program it is. Other arguments may hold secrets, and are left out.
     private static string NameOf(string process)
     {
-        string name = OrElse(() => File.ReadAllText(Path.Combine(process, "comm")).TrimEnd('\n'), fallback: "a program");
+        string name =
+            OrElse(() => File.ReadAllText(Path.Combine(process, "comm")).TrimEnd('\n'), fallback: "a program");
         string[] words = OrElse(() => File.ReadAllText(Path.Combine(process, "cmdline")).Split('\0'), fallback: []);
         return words is [_, string script, ..] && Path.GetExtension(script) is ".dll" or ".py"
             ? $"{name} {Path.GetFileName(script)}"

@@ -49,7 +49,9 @@ internal sealed record FormatGuess(ImageFormat Format, string? Notice = null)
 
         string option = $"--format {found}{(found == ImageFormat.Fs ? ", or --format digits if they are hex" : "")}";
         return isRawByName
-            ? new(ImageFormat.Raw, $"{name} is taken as raw bytes, but starts like {found.Title}. To decode it, give {option}.")
+            ? new(
+                ImageFormat.Raw,
+                $"{name} is taken as raw bytes, but starts like {found.Title}. To decode it, give {option}.")
             : throw new InvalidDataException(
                 $"{name} is not {named!.Title}, but starts like {found.Title}. To read it so, give {option}.");
     }
@@ -62,7 +64,8 @@ internal sealed record FormatGuess(ImageFormat Format, string? Notice = null)
 
     private static string? WarnOfRaw(string name, byte[] start) =>
         Compression(start) is { } kind
-            ? $"{name} is taken as it is, but is compressed ({kind}). If the chip should hold its contents, unpack it first."
+            ? $"{name} is taken as it is, but is compressed ({kind}). "
+                + "If the chip should hold its contents, unpack it first."
         : start.StartsWith("DfuSe\u0001"u8)
             ? $"{name} is taken as it is, but is a DfuSe container. "
                 + "If the chip should hold its contents, extract them first, or use the build's .bin or .hex."

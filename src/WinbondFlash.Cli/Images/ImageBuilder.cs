@@ -29,7 +29,8 @@ internal sealed class ImageBuilder(int capacity, Placement placement)
     /// <summary>What --skip-outside left out, in words, or null.</summary>
     public string? LeftOut =>
         _missedBytes == 0 ? null : $"{Numbers.Bytes(_missedBytes)} outside {placement.Target}, within "
-        + string.Join(", ", _missed.Values.Take(MostAreas).Select(span => Numbers.Range(span.Start, span.End - span.Start)))
+        + string.Join(
+            ", ", _missed.Values.Take(MostAreas).Select(span => Numbers.Range(span.Start, span.End - span.Start)))
         + (_missed.Count > MostAreas ? " and elsewhere" : "");
 
     /// <exception cref="InvalidDataException">The bytes contradict earlier ones.</exception>
@@ -85,16 +86,17 @@ internal sealed class ImageBuilder(int capacity, Placement placement)
         bool needsSkipping = _image.Count > 0 || _missed.Count > 1;
         string choices = string.Join(
             " or ",
-            bases.Take(MostAreas).Select(
-                each => $"--base {Numbers.Address(each.Start)}{(needsSkipping ? $" (keeps {Numbers.Bytes(each.Bytes)})" : "")}"));
-        if (_image.Count > 0 && !isTooLong && (placement.Base is not null || bases.All(each => each.Bytes <= _image.Count)))
+            bases.Take(MostAreas).Select(each => $"--base {Numbers.Address(each.Start)}"
+                + (needsSkipping ? $" (keeps {Numbers.Bytes(each.Bytes)})" : "")));
+        bool keepsMost = bases.All(each => each.Bytes <= _image.Count);
+        if (_image.Count > 0 && !isTooLong && (keepsMost || placement.Base is not null))
         {
-            return $"If that data is meant for another memory, give --skip-outside, which keeps {Numbers.Bytes(_image.Count)} "
-                + $"and leaves out {Numbers.Bytes(_missedBytes)}."
+            return "If that data is meant for another memory, give --skip-outside, "
+                + $"which keeps {Numbers.Bytes(_image.Count)} and leaves out {Numbers.Bytes(_missedBytes)}."
                 + (placement.Base is null && bases.Length > 0 ? $" If it is meant for the chip, add {choices}." : "");
         }
 
-        return bases.Length == 0 || (isTooLong && bases[0].Bytes <= _image.Count)
+        return keepsMost
             ? $"Check {placement.Option}{(placement.Base is null ? "" : ", --base")} and the addresses that the "
                 + "file was made for."
             : $"If the file was linked for a processor that maps the chip, say where: {choices}"
@@ -116,9 +118,10 @@ internal sealed class ImageBuilder(int capacity, Placement placement)
         _missedBytes += count;
         long area = address - (address % _areaSize);
         Missed before = _missed.GetValueOrDefault(area, new(address, address, 0));
-        _missed[area] = new(Math.Min(before.Start, address), Math.Max(before.End, address + count), before.Bytes + count);
+        _missed[area] =
+            new(Math.Min(before.Start, address), Math.Max(before.End, address + count), before.Bytes + count);
     }
 
-    /// <summary>So many bytes, from the first at <paramref name="Start"/> to just before <paramref name="End"/>.</summary>
+    /// <summary>How many bytes of an area miss the chip, and the range that they lie in.</summary>
     private readonly record struct Missed(long Start, long End, long Bytes);
 }

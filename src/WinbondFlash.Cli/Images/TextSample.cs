@@ -42,7 +42,8 @@ internal static partial class TextSample
     {
         const int LinesToCheck = 4;
         string[] digits = [.. lines.TakeWhile(line => DigitLine().IsMatch(line))];
-        return digits.Length >= Math.Min(LinesToCheck, lines.Count) && digits.Sum(line => line.Length) >= ShortestDigits;
+        return digits.Length >= Math.Min(LinesToCheck, lines.Count)
+            && digits.Sum(line => line.Length) >= ShortestDigits;
     }
 
     private static List<string> Lines(byte[] start)

@@ -13,8 +13,9 @@ internal static class Json
         new([.. items.Select(convert)]);
 
     /// <summary>JSON has no number for NaN or an infinity, so those become strings.</summary>
-    public static JsonNode Real(double value) =>
-        double.IsFinite(value) ? JsonValue.Create(value) : JsonValue.Create(value.ToString(CultureInfo.InvariantCulture));
+    public static JsonNode Real(double value) => double.IsFinite(value)
+        ? JsonValue.Create(value)
+        : JsonValue.Create(value.ToString(CultureInfo.InvariantCulture));
 
     /// <summary>Keeps a float's own short digits, which widening it to a double would lose.</summary>
     public static JsonNode Real(float value) => float.IsFinite(value) ? JsonValue.Create(value) : Real((double)value);

@@ -1,6 +1,6 @@
 namespace WinbondFlash.Cli;
 
-/// <summary>What text means, which a terminal shows as colour. The values are the ANSI codes of those colours.</summary>
+/// <summary>What text means, which a terminal shows as colour. The values are the colours' ANSI codes.</summary>
 internal enum Tone
 {
     Plain = 0,

@@ -125,7 +125,7 @@ namespace Iot.Device.WinbondFlash
             PollAt(_since);
             if (WasSeenBusy)
             {
-                // Some USB adapters return from a write while it is still on its way. Only a reply shows that it has left.
+                // Some USB adapters return from a write that is still on its way. Only a reply shows that it left.
                 _since = _link.Clock.Microseconds;
             }
         }
