@@ -48,6 +48,22 @@ public class VolumeUpkeepTests : Workspace
     }
 
     [Fact]
+    public void A_table_without_a_header_is_repaired()
+    {
+        byte[] bytes = File.ReadAllBytes(ChipFile);
+        for (int segment = Block; segment < Block + FlashVolume.TableSize; segment += 8192)
+        {
+            RandomBytes(180).CopyTo(bytes, segment + 5);
+        }
+
+        UseChip("W25Q40CL", bytes);
+        Run("volume", "check").Fails(1, "--volume", "damaged");
+        Run("volume", "check", "--volume", "64K").Fails(1, "table is damaged", "run 'wbflash volume repair'");
+        Assert.Contains("Table: ", Run("volume", "repair", "--volume", "64K").Succeeds().Output);
+        Assert.Equal("hello", Run("files", "get", "kept.txt").Succeeds().Output);
+    }
+
+    [Fact]
     public void A_partition_that_cannot_be_mended_fails_the_repair()
     {
         Spoil(2 * Block, Block);
@@ -59,11 +75,11 @@ public class VolumeUpkeepTests : Workspace
     [Fact]
     public void Resize_keeps_the_contents_and_refuses_what_does_not_fit()
     {
-        byte[] before = File.ReadAllBytes(ChipFile);
-        Run("volume", "resize", "files", "--size", "448K").Fails(1);
+        string before = Run("volume", "list").Succeeds().Output;
+        Run("volume", "resize", "files", "--size", "448K").Fails(1, "448 KiB of free room", "'wbflash volume grow'");
         Run("volume", "resize", "file", "--size", "128K").Fails(1, "Did you mean files?");
         Assert.Contains("already", Run("volume", "resize", "files", "--size", "64K").Succeeds().Output);
-        AssertSame(before.AsSpan(2 * Block), File.ReadAllBytes(ChipFile).AsSpan(2 * Block));
+        Assert.Equal(before, Run("volume", "list").Succeeds().Output);
 
         Assert.Equal(
             2 * Block, (int)Run("volume", "resize", "files", "--size", "128K", "--json").Succeeds().Json["length"]);

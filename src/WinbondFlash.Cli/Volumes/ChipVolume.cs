@@ -55,7 +55,7 @@ internal sealed class ChipVolume
 
     public static FlashException Missing(int? start) => new(start is null
         ? "No volume was found. 'wbflash volume format' makes one; "
-            + "--volume names one that does not start at a multiple of 64 KiB."
+            + "--volume names one that does not start at a multiple of 64 KiB, or whose table is damaged."
         : $"There is no volume at {Numbers.Address(start.Value)}. Check --volume.");
 
     /// <summary>

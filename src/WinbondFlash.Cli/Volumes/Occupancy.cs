@@ -56,7 +56,9 @@ internal sealed record Occupancy(FlashContents? Contents, int BlankLength, bool 
         }
         catch (FlashException e)
         {
-            return e is StorageException { Error: StorageError.Damaged or StorageError.NewerVersion } ? e.Message : null;
+            return e is StorageException { Error: StorageError.Damaged or StorageError.NewerVersion } refusal
+                ? Advice.AsCommands(refusal)
+                : null;
         }
     }
 }
