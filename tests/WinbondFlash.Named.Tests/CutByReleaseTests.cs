@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Text.RegularExpressions;
 
 namespace WinbondFlash.Named.Tests;
 
@@ -46,6 +47,6 @@ public class CutByReleaseTests
         }
     }
 
-    // A checksum takes room, so the free room differs by who wrote an entry.
-    private static string Content(string state) => state[..state.LastIndexOf("free=", StringComparison.Ordinal)];
+    // A checksum takes room, and the release stored no times, so both differ by who wrote an entry.
+    private static string Content(string state) => Regex.Replace(state, @"~\d{4}-\S+|free=\d+$", "");
 }

@@ -23,7 +23,7 @@ public class FileModelTests
             byte[] data = Noise(random.Next(3) == 0 ? random.Next(size / 4) : random.Next(600), step);
             try
             {
-                Apply(files, model, random.Next(8), name, names[random.Next(names.Length)], data);
+                Apply(files, model, random, name, names[random.Next(names.Length)], data);
             }
             catch (StorageException e) when (e.Error == StorageError.Full)
             {
@@ -45,7 +45,7 @@ public class FileModelTests
         Assert.Equal(empty, files.FreeBytes);
     }
 
-    /// <summary>In 256 KiB a block has 256 bytes. The head points to up to 16 of them, and a list to 64.</summary>
+    /// <summary>In 256 KiB a block has 256 bytes. The descriptor points to up to 16 of them, and a list to 64.</summary>
     [Theory]
     [InlineData(0)]
     [InlineData(15)]
@@ -70,10 +70,43 @@ public class FileModelTests
         }
     }
 
-    private static void Apply(
-        FileStore files, Dictionary<string, byte[]> model, int choice, string name, string other, byte[] data)
+    /// <summary>Does the same to a file and to a memory stream, and returns the bytes of that.</summary>
+    private static byte[] Edit(FileStore files, string name, byte[] old, Random random, byte[] data)
     {
-        switch (choice)
+        var expected = new MemoryStream();
+        expected.Write(old);
+        using FileWriter writer = files.OpenWrite(name);
+        for (int edits = random.Next(5); edits > 0; edits--)
+        {
+            // Half of the places are at the edge of a block or of a list, or beside it.
+            int place = random.Next((int)expected.Length + 700);
+            int unit = 256 << (2 * random.Next(4));
+            place = random.Next(2) == 0 ? place : Math.Max((place / unit * unit) + random.Next(-1, 2), 0);
+            int count = random.Next(3) == 0 || data.Length == 0 ? -1 : random.Next(1, data.Length + 1);
+            foreach (Stream stream in (Stream[])[writer, expected])
+            {
+                if (count < 0)
+                {
+                    stream.SetLength(place);
+                }
+                else
+                {
+                    stream.Position = place;
+                    stream.Write(data, 0, count);
+                }
+            }
+
+            Assert.Equal(expected.Length, writer.Length);
+        }
+
+        writer.Commit();
+        return expected.ToArray();
+    }
+
+    private static void Apply(
+        FileStore files, Dictionary<string, byte[]> model, Random random, string name, string other, byte[] data)
+    {
+        switch (random.Next(11))
         {
             case 0:
                 Assert.Equal(model.Remove(name), files.Delete(name));
@@ -84,7 +117,7 @@ public class FileModelTests
                 model[other] = moved;
                 break;
             case 2:
-                using (FileWriter abandoned = files.Create(name))
+                using (FileWriter abandoned = random.Next(2) == 0 ? files.Create(name) : files.OpenWrite(name))
                 {
                     abandoned.Write(data);
                 }
@@ -93,6 +126,9 @@ public class FileModelTests
             case 3 or 4 or 5:
                 files.Append(name, data, 0, data.Length);
                 model[name] = [.. model.GetValueOrDefault(name, []), .. data];
+                break;
+            case 6 or 7 or 8:
+                model[name] = Edit(files, name, model.GetValueOrDefault(name, []), random, data);
                 break;
             default:
                 files.WriteAllBytes(name, data);

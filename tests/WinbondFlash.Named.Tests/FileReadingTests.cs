@@ -38,6 +38,9 @@ public class FileReadingTests
     [InlineData("delete and create")]
     [InlineData("move over")]
     [InlineData("move away")]
+    [InlineData("overwrite")]
+    [InlineData("cut and append")]
+    [InlineData("delete all")]
     public void A_reader_never_sees_the_bytes_of_a_later_file(string how)
     {
         using Stream stream = _files.OpenRead("file");
@@ -55,6 +58,19 @@ public class FileReadingTests
             case "move over":
                 _files.WriteAllBytes("new", later);
                 _files.Move("new", "file", overwrite: true);
+                break;
+            case "overwrite" or "cut and append":
+                using (FileWriter writer = _files.OpenWrite("file"))
+                {
+                    writer.SetLength(how == "overwrite" ? _old.Length : 20_000);
+                    writer.Position = 20_000;
+                    writer.Write(later);
+                    writer.Commit();
+                }
+
+                break;
+            case "delete all":
+                _files.DeleteAll("fi");
                 break;
             default:
                 _files.Move("file", "old");
@@ -77,6 +93,11 @@ public class FileReadingTests
         {
             read.Write(piece, 0, count);
             _files.Append("file", Noise(100), 0, 100);
+            using FileWriter writer = _files.OpenWrite("file");
+            writer.Seek(0, SeekOrigin.End);
+            writer.Write(Noise(70));
+            writer.Commit();
+            _files.DeleteAll("o");
             _files.WriteAllBytes("other", Noise(3000, count));
         }
 

@@ -244,6 +244,13 @@ public class FileStoreTests
 
         long small = Allocated(20);
         Assert.InRange(Allocated(1800), 0, small + (16 * KiB));
+
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        using FileWriter editor = files.OpenWrite("file1800");
+        editor.Position = MiB;
+        editor.Write(piece, 0, 16);
+        editor.Commit();
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 24 * KiB);
     }
 
     /// <summary>Flash that, unlike the simulator, allocates nothing as it fills.</summary>

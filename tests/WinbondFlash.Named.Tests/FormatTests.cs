@@ -89,6 +89,28 @@ public class FormatTests
         Assert.Equal(expected, found.ToDictionary(entry => entry.Key, entry => entry.Value.Data));
     }
 
+    [Fact]
+    public void Files_of_version_1_have_no_time_until_their_content_changes()
+    {
+        FileStore files = FlashVolume.Open(_memory).OpenFiles("données", 128 * KiB);
+        files.Clock = () => Noon;
+        files.Move("appended", "moved");
+        Assert.All(files.List(), file => Assert.Equal(FileEntry.UnknownTime, file.LastWriteTimeUtc));
+
+        Dictionary<string, byte[]> expected = files.GetNames().ToDictionary(name => name, files.ReadAllBytes);
+        foreach (string name in files.GetNames())
+        {
+            using FileWriter writer = files.OpenWrite(name);
+            writer.WriteByte(42);
+            writer.Commit();
+            expected[name] = [42, .. expected[name].Skip(1)];
+        }
+
+        Assert.All(files.List(), file => Assert.Equal(Noon, file.LastWriteTimeUtc));
+        var found = SpecificationReader.ReadEntries(new FlashPartition(_memory, 128 * KiB, 128 * KiB), 'F');
+        Assert.Equal(expected, found.ToDictionary(entry => entry.Key, entry => entry.Value.Data));
+    }
+
     private static byte[] Pattern(int length, int seed) =>
         [.. Enumerable.Range(0, length).Select(i => (byte)((i % 251 * 7) + seed))];
 

@@ -3,12 +3,26 @@ using WinbondFlash.Storage.Tests.PowerCuts;
 
 namespace WinbondFlash.Benchmarks.Named;
 
-/// <summary>The figures of docs/files.md, in simulated chip time, each beside its target.</summary>
+/// <summary>The figures of files and settings, in simulated chip time, beside their targets and littlefs.</summary>
 internal sealed class NamedBenchmark
 {
     private const int KiB = 1024;
     private const int FilesRegion = 4096 * KiB;
     private const int PieceSize = 1460;
+
+    // Measured elsewhere on the same cost model, with blocks of 4 and of 64 KiB: littlefs 2.11, and its v3-alpha
+    // branch at 238dbc70.
+    private static readonly Dictionary<string, (string V2, string V3)> s_littlefs = new()
+    {
+        ["F1"] = ("8260 / 2961", "16846 / 4729"),
+        ["F2"] = ("600 / 263", "758 / 389"),
+        ["F3"] = ("62.6 / 186", "56.7 / 31.8"),
+        ["F4"] = ("53.7 / 256", "19.1 / 22.5"),
+        ["S1"] = ("10.2", "4.5"),
+        ["E1"] = ("4170 / 1761", "16.3 / 34.5"),
+        ["Read F1"] = ("257 / 249", ""),
+        ["Read F3"] = ("9.8 / 184", ""),
+    };
 
     private readonly byte[] _piece = Driver.Bench.RandomBytes(PieceSize, seed: 1);
     private uint _random;
@@ -17,12 +31,17 @@ internal sealed class NamedBenchmark
     public static bool Run()
     {
         var benchmark = new NamedBenchmark();
+        Console.WriteLine($"{"",-62}{"Measured",13}  {"Target",-14}{"littlefs 2.11",-16}littlefs v3 (4 / 64 KiB blocks)");
         benchmark.Replace("F1", count: 3, size: 600 * KiB, warmUp: 30, counted: 60, target: 4600, readTarget: 265);
         benchmark.Replace("F2", count: 50, size: 40 * KiB, warmUp: 300, counted: 600, target: 400);
         benchmark.Replace("F3", count: 500, size: 1000, warmUp: 5000, counted: 5000, target: 21, readTarget: 3);
-        benchmark.Replace("Beyond a head", count: 500, size: 1100, warmUp: 5000, counted: 5000);
+        benchmark.Replace("Two blocks", count: 500, size: 1100, warmUp: 5000, counted: 5000);
         benchmark.Append();
         benchmark.Set();
+        benchmark.Edit();
+        benchmark.FillAndEmpty("40 KiB among 5", count: 5, size: 40 * KiB, counted: 300);
+        benchmark.FillAndEmpty("1,100 B among 50", count: 50, size: 1100, counted: 3000);
+        benchmark.FillAndEmpty("1,000 B among 500", count: 500, size: 1000, counted: 10_000);
         benchmark.Find(count: 200);
         benchmark.Find(count: 2000);
         return benchmark._allMet;
@@ -35,24 +54,74 @@ internal sealed class NamedBenchmark
     {
         var memory = new TimedMemory(FilesRegion);
         FileStore files = FileStore.Open(memory);
-        void Write(int index)
-        {
-            using FileWriter writer = files.Create(NameOf(index));
-            for (int done = 0; done < size; done += PieceSize)
-            {
-                writer.Write(_piece, 0, Math.Min(PieceSize, size - done));
-            }
-
-            writer.Commit();
-        }
+        void Write(int index) => WriteFile(files, NameOf(index), size);
 
         Report(
             $"{label}: replace one of {count} files of {size} B", Measure(memory, count, warmUp, counted, Write), target);
-        Report($"{label}: open and read a file", Mean(memory, count, index =>
+        Report($"Read {label}: open and read a file", Mean(memory, count, index =>
         {
             using Stream stream = files.OpenRead(NameOf(index));
             stream.CopyTo(Stream.Null, PieceSize);
         }), readTarget);
+    }
+
+    private void WriteFile(FileStore files, string name, int size)
+    {
+        using FileWriter writer = files.Create(name);
+        for (int done = 0; done < size; done += PieceSize)
+        {
+            writer.Write(_piece, 0, Math.Min(PieceSize, size - done));
+        }
+
+        writer.Commit();
+    }
+
+    private void Edit()
+    {
+        const int Size = 600 * KiB;
+        const int Changed = 16;
+        var memory = new TimedMemory(FilesRegion);
+        FileStore files = FileStore.Open(memory);
+        WriteFile(files, NameOf(0), Size);
+        void Change(int index)
+        {
+            using FileWriter writer = files.OpenWrite(NameOf(0));
+            writer.Position = Pick(Size - Changed);
+            writer.Write(_piece, index % (PieceSize - Changed), Changed);
+            writer.Commit();
+        }
+
+        _random = 1;
+        Mean(memory, 20, Change);
+        Report("E1: change 16 B anywhere in a file of 600 KiB", Mean(memory, 200, Change), 50);
+        Mean(memory, 1000, Change);
+        Report("The same, once the region has wrapped", Mean(memory, 2000, Change), 50);
+    }
+
+    /// <summary>Replaces files in a new store, and in one that was full of others until they were deleted.</summary>
+    private void FillAndEmpty(string what, int count, int size, int counted)
+    {
+        (double Time, double Erases) Run(bool wasFull)
+        {
+            var memory = new TimedMemory(FilesRegion);
+            FileStore files = FileStore.Open(memory);
+            for (int index = 0; wasFull && files.FreeBytes >= 40 * KiB; index++)
+            {
+                WriteFile(files, $"old{index}", 40 * KiB);
+            }
+
+            Array.ForEach(files.GetNames(), name => files.Delete(name));
+            files = FileStore.Open(memory);
+            int erases = memory.EraseCounts().Sum();
+            double time = Measure(memory, count, warmUp: 0, counted, index => WriteFile(files, NameOf(index), size));
+            return (time, memory.EraseCounts().Sum() - erases);
+        }
+
+        (double Time, double Erases) fresh = Run(wasFull: false);
+        (double Time, double Erases) used = Run(wasFull: true);
+        Report($"Filled, then emptied: replace {what}", used.Time);
+        Report("    time, beside a new store", used.Time / fresh.Time, 1.5, unit: "x");
+        Report("    erases, beside a new store", used.Erases / fresh.Erases, 1.5, unit: "x");
     }
 
     private void Append()
@@ -108,11 +177,12 @@ internal sealed class NamedBenchmark
 
     private int Pick(int count) => (int)(Workload.Xorshift(ref _random) % (uint)count);
 
-    private void Report(string what, double milliseconds, double? target = null)
+    private void Report(string what, double value, double? target = null, string unit = "ms")
     {
-        bool missed = milliseconds > target;
+        bool missed = value > target;
         _allMet &= !missed;
         string goal = target == null ? "" : $"at most {target}";
-        Console.WriteLine($"{what,-58}{milliseconds,10:F2} ms  {goal}{(missed ? "  MISSED" : "")}");
+        (string v2, string v3) = s_littlefs.GetValueOrDefault(what.Split(':')[0], ("", ""));
+        Console.WriteLine($"{what,-62}{value,10:F2} {unit,-2}  {goal,-14}{v2,-16}{v3}{(missed ? "  MISSED" : "")}".TrimEnd());
     }
 }

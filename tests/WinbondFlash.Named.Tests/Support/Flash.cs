@@ -8,6 +8,8 @@ internal static class Flash
     public const int KiB = 1024;
     public const int MiB = 1024 * KiB;
 
+    public static readonly DateTime Noon = new(2030, 5, 17, 12, 0, 0, DateTimeKind.Utc);
+
     public static byte[] Noise(int length, int seed = 1)
     {
         byte[] bytes = new byte[length];

@@ -19,6 +19,7 @@ internal sealed record Scenario(
             batch.Remove("key");
             batch.Commit();
         }),
+        ["clear"] = Settings(settings => settings.Clear()),
         ["format settings"] =
             Settings(_ => { }) with { Open = Later(SettingsStore.Open), Change = Reformat(SettingsStore.Format) },
         ["commit"] = Files(files => files.WriteAllBytes("large", Noise(4400, seed: 2))),
@@ -28,14 +29,23 @@ internal sealed record Scenario(
         ["move"] = Files(files => files.Move("large", new string('m', 128))),
         ["move over"] = Files(files => files.Move("small", "large", overwrite: true)),
         ["delete"] = Files(files => files.Delete("large")),
+        ["delete all"] = Files(files => files.DeleteAll("")),
+        ["change the middle"] = Files(files => Edit(files, writer =>
+        {
+            writer.Position = 1000;
+            writer.Write(Noise(50, seed: 2));
+        })),
+        ["shorten"] = Files(files => Edit(files, writer => writer.SetLength(3000))),
         ["new settings"] = Volume(volume => volume.OpenSettings("more", 32 * KiB)),
         ["new log"] = Volume(volume => volume.OpenLog("more", 32 * KiB)),
         ["new raw"] = Volume(volume => volume.OpenPartition("more", 32 * KiB)),
         ["remove partition"] = Volume(volume => volume.Remove("settings")),
         ["resize files"] = Resizing(volume => volume.Resize("files", 64 * KiB), volume =>
         {
-            volume.OpenFiles("files", 32 * KiB).WriteAllText("small", "text");
-            volume.OpenFiles("files", 32 * KiB).WriteAllBytes("large", Noise(700));
+            FileStore files = volume.OpenFiles("files", 32 * KiB);
+            files.Clock = () => Noon;
+            files.WriteAllText("small", "text");
+            files.WriteAllBytes("large", Noise(700));
         }),
         ["resize log"] = Resizing(volume => volume.Resize("log", 32 * KiB), volume =>
         {
@@ -80,7 +90,7 @@ internal sealed record Scenario(
         SettingsStore settings =>
             Join(settings.FreeBytes, settings.GetNames().Select(name => $"{name}={Value(settings, name)}")),
         FileStore files =>
-            Join(files.FreeBytes, files.GetNames().Select(name => $"{name}={Digest(files.ReadAllBytes(name))}")),
+            Join(files.FreeBytes, files.GetNames().Select(name => $"{name}={Value(files, name)}")),
         FlashVolume volume =>
             Join(volume.LargestFree, volume.Partitions.Select(row => $"{row.Name}@{row.Start}[{Content(volume, row)}]")),
         Unopened unopened => Describe(unopened.Open(unopened.Memory)),
@@ -141,12 +151,24 @@ internal sealed record Scenario(
     private static Scenario Files(Action<FileStore> change) => new(32 * KiB, FileStore.Open, store =>
     {
         var files = (FileStore)store;
+        files.Clock = () => Noon;
         files.WriteAllText("small", "old");
         for (int round = 0; round < 6; round++)
         {
             files.WriteAllBytes("large", Noise(4500));
         }
-    }, store => change((FileStore)store));
+    }, store =>
+    {
+        ((FileStore)store).Clock = () => Noon.AddHours(1);
+        change((FileStore)store);
+    });
+
+    private static void Edit(FileStore files, Action<FileWriter> edit)
+    {
+        using FileWriter writer = files.OpenWrite("large");
+        edit(writer);
+        writer.Commit();
+    }
 
     // A new partition gets the room of one that was removed.
     private static Scenario Volume(Action<FlashVolume> change) => new(96 * KiB, FlashVolume.Open, store =>
@@ -173,6 +195,12 @@ internal sealed record Scenario(
 
     private static string Value(SettingsStore settings, string name) =>
         settings.GetValue(name) is byte[] bytes ? Digest(bytes) : $"{settings.GetValue(name)}";
+
+    private static string Value(FileStore files, string name)
+    {
+        DateTime time = files.GetInfo(name).LastWriteTimeUtc;
+        return Digest(files.ReadAllBytes(name)) + (time == FileEntry.UnknownTime ? "" : $"~{time:s}");
+    }
 
     private static string Content(FlashVolume volume, PartitionInfo row) => row.Kind switch
     {

@@ -329,6 +329,10 @@ namespace Iot.Device.WinbondFlash.Storage
         [MethodImpl(MethodImplOptions.Synchronized)]
         internal void Discard(int block) => _index.Discard(block);
 
+        /// <summary>The same for each block from <paramref name="first"/> on whose bit in a bitmap is 0.</summary>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        internal void DiscardAllBut(byte[] kept, int first) => _index.DiscardAllBut(kept, first);
+
         /// <summary>Looks for another instance's writes now, as the next write would.</summary>
         [MethodImpl(MethodImplOptions.Synchronized)]
         internal void ThrowIfChanged()

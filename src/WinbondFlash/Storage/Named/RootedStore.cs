@@ -161,6 +161,23 @@ namespace Iot.Device.WinbondFlash.Storage
             HasFailed = false;
         }
 
+        /// <summary>Spares collection the copying of blocks that neither root counts. It writes nothing.</summary>
+        public void Discard(BlockSet freed)
+        {
+            for (int block = freed.Next(0); block != BlockSet.None; block = freed.Next(block + 1))
+            {
+                _blocks.Discard(block);
+            }
+        }
+
+        /// <summary>The same for all blocks from <paramref name="first"/> on that are not in a set.</summary>
+        public void DiscardAllBut(BlockSet kept, int first)
+        {
+            byte[] bits = new byte[BlockSet.SizeFor(BlockCount)];
+            kept.CopyTo(bits, 0);
+            _blocks.DiscardAllBut(bits, first);
+        }
+
         /// <summary>Deletes these blocks, and then erases every old and deleted value.</summary>
         public void Purge(BlockSet unused)
         {

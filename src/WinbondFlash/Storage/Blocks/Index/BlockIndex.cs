@@ -107,6 +107,24 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
+        public void DiscardAllBut(byte[] kept, int first)
+        {
+            byte[] discarded = new byte[(BlockCount / 8) + 1];
+            for (int group = first >> 3; group < kept.Length; group++)
+            {
+                discarded[group] = (byte)~kept[group];
+            }
+
+            // Neither the blocks before the first, nor the bits that pad the last byte.
+            discarded[first >> 3] &= (byte)(byte.MaxValue << (first & 7));
+            discarded[BlockCount >> 3] &= (byte)((1 << (BlockCount & 7)) - 1);
+            _discarded = discarded;
+            if (_isLoaded && !IsIncomplete)
+            {
+                _map!.RemoveAll(discarded);
+            }
+        }
+
         /// <summary>Notes a record that has just been written to a slot of the head.</summary>
         public void NoteWritten(int slot, int block, bool isDeletion)
         {

@@ -88,7 +88,8 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 for (int block = 8 * group, bits = blocks[group]; bits != 0; block++, bits >>= 1)
                 {
-                    if ((bits & 1) != 0)
+                    // Most have no slot, and for those an interpreter is spared the calls.
+                    if ((bits & 1) != 0 && (_low[block] != 0 || _high != null))
                     {
                         Remove(block);
                     }

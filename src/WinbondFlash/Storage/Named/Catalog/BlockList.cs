@@ -41,6 +41,9 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public int Count { get; private set; }
 
+        /// <summary>Tells whether a list would have to be written anew after <see cref="FreeLast"/>.</summary>
+        public bool IsLastListShared => Count - 1 > Descriptor.MostPointers && (Count - 1) % _perList > 0;
+
         public int Get(int index) => BitConverter.ToUInt16(_list, Load(index));
 
         /// <summary>Replaces a number, or adds one at <see cref="Count"/>.</summary>

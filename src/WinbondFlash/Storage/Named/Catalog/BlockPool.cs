@@ -3,8 +3,7 @@ using System.Collections;
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// Hands out the blocks that neither the table nor an open change has. The lowest always goes first, so a block
-    /// that a replacement frees is soon overwritten, and need not be deleted.
+    /// Hands out the blocks that neither the table nor an open change has, the lowest first.
     /// </summary>
     internal sealed class BlockPool
     {
@@ -23,6 +22,9 @@ namespace Iot.Device.WinbondFlash.Storage
         private BlockSet _used;
         private int _searchFrom;
 
+        // Free blocks may hold data that the block store still copies: after a mount, and after an abandoned change.
+        private bool _hasLeftovers = true;
+
         public BlockPool(int first, int end, BlockSet used)
         {
             _searchFrom = _first = first;
@@ -34,19 +36,11 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             get
             {
+                DropReleased();
                 int free = _end - _first - _used.Count;
-                for (int index = _claims.Count - 1; index >= 0; index--)
+                for (int index = 0; index < _claims.Count; index++)
                 {
-                    var claim = (Claim)_claims[index]!;
-                    if (claim.IsReleased)
-                    {
-                        _searchFrom = _first;
-                        _claims.RemoveAt(index);
-                    }
-                    else
-                    {
-                        free -= claim.Blocks.Count;
-                    }
+                    free -= ((Claim)_claims[index]!).Blocks.Count;
                 }
 
                 return free;
@@ -78,10 +72,10 @@ namespace Iot.Device.WinbondFlash.Storage
             return claim;
         }
 
-        /// <summary>Adds the lowest free block to a claim. <see cref="FreeCount"/> has shown that there is one.</summary>
+        /// <summary>Adds the lowest free block to a claim. <see cref="FreeCount"/> must have shown that there is one.</summary>
         public int Take(Claim claim)
         {
-            // Another thread may have released this very claim meanwhile.
+            // Another thread may have released this very claim during its commit.
             int block = _used.NextAbsent(_searchFrom);
             while (claim.Blocks.Contains(block) || IsClaimed(block))
             {
@@ -99,14 +93,13 @@ namespace Iot.Device.WinbondFlash.Storage
             _searchFrom = _first;
         }
 
-        public bool IsFree(int block) => block >= _first && block < _end && !_used.Contains(block) && !IsClaimed(block);
-
         public BlockSet ListFree()
         {
+            DropReleased();
             var free = new BlockSet(_end);
             for (int block = _first; block < _end; block++)
             {
-                if (IsFree(block))
+                if (!_used.Contains(block) && !IsClaimed(block))
                 {
                     free.Add(block);
                 }
@@ -115,19 +108,53 @@ namespace Iot.Device.WinbondFlash.Storage
             return free;
         }
 
-        /// <summary>Follows the switch to a new table.</summary>
-        public void Adopt(BlockSet used)
+        /// <summary>Not during a commit, whose claim another thread may release.</summary>
+        public void DiscardLeftovers(RootedStore store)
         {
+            DropReleased();
+            if (_hasLeftovers)
+            {
+                BlockSet held = _used.Copy();
+                for (int index = 0; index < _claims.Count; index++)
+                {
+                    held.AddAll(((Claim)_claims[index]!).Blocks);
+                }
+
+                store.DiscardAllBut(held, _first);
+                _hasLeftovers = false;
+            }
+        }
+
+        /// <summary>Follows the switch to a new table, which has the blocks of a claim, if there was one.</summary>
+        public void Adopt(BlockSet used, Claim? claim)
+        {
+            if (claim != null)
+            {
+                _claims.Remove(claim);
+            }
+
             _used = used;
             _searchFrom = _first;
+        }
+
+        private void DropReleased()
+        {
+            for (int index = _claims.Count - 1; index >= 0; index--)
+            {
+                if (((Claim)_claims[index]!).IsReleased)
+                {
+                    _hasLeftovers = true;
+                    _searchFrom = _first;
+                    _claims.RemoveAt(index);
+                }
+            }
         }
 
         private bool IsClaimed(int block)
         {
             for (int index = 0; index < _claims.Count; index++)
             {
-                var claim = (Claim)_claims[index]!;
-                if (!claim.IsReleased && claim.Blocks.Contains(block))
+                if (((Claim)_claims[index]!).Blocks.Contains(block))
                 {
                     return true;
                 }

@@ -182,7 +182,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
 
                 BlockTable next = Plan(change, places);
-                int taken = change.Taken == null ? 0 : change.Taken.Count;
+                int taken = change.Taken == null ? 0 : change.Taken.Blocks.Count;
                 change.RequireRoom(0, freed: _table.Used.Count + taken - next.Used.Count, change.Reserve);
                 OpenEntries.Note(change);
                 Switch(change, places, next);
@@ -245,7 +245,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             if (change.Taken != null)
             {
-                next.Used.AddAll(change.Taken);
+                next.Used.AddAll(change.Taken.Blocks);
             }
 
             foreach (int place in places)
@@ -304,9 +304,13 @@ namespace Iot.Device.WinbondFlash.Storage
 
             Store.WriteRoot(next.ToBytes());
             _table = next;
-            Pool.Adopt(next.Used);
-            change.Dispose();
+            Pool.Adopt(next.Used, change.Taken);
             DropDescriptors(change);
+            if (change.Freed != null)
+            {
+                Store.Discard(change.Freed);
+            }
+
             _isStale = false;
         }
 

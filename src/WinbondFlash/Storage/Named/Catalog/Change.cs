@@ -16,12 +16,12 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private readonly Catalog _catalog;
         private readonly int _epoch;
-        private Claim? _claim;
         private byte[]? _removedPrefix;
 
         public Change(Catalog catalog)
         {
             catalog.EnterToChange();
+            catalog.Pool.DiscardLeftovers(catalog.Store);
             _catalog = catalog;
             _epoch = catalog.Epoch;
         }
@@ -42,7 +42,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool IsAppend { get; private set; }
 
         /// <summary>The unused blocks that have been written, if any.</summary>
-        public BlockSet? Taken => _claim?.Blocks;
+        public Claim? Taken { get; private set; }
 
         /// <summary>The data blocks and lists that will be unused, if any.</summary>
         public BlockSet? Freed { get; private set; }
@@ -60,7 +60,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>Tells whether all that changes is one descriptor, which can then be the switch itself.</summary>
         public bool IsOneDescriptor =>
-            Added.Count == 1 && Removed.Count == 1 && _claim == null && Freed == null && !HasLostBlocks
+            Added.Count == 1 && Removed.Count == 1 && Taken == null && Freed == null && !HasLostBlocks
             && Bytes.AreEqual(((Descriptor)Added[0]!).GetName(), ((Entry)Removed[0]!).Name);
 
         /// <summary>Adds an entry with this data, in place of <paramref name="old"/> if there is one.</summary>
@@ -138,7 +138,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The same if the commit is to free so many, and must leave a reserve if it takes more.</summary>
         public void RequireRoom(long blocks, int freed, int reserve)
         {
-            int held = _claim == null ? 0 : _claim.Blocks.Count;
+            int held = Taken == null ? 0 : Taken.Blocks.Count;
             long taken = held + blocks;
             long missing = taken <= 0 ? 0 : BlockPool.CountMissing(_catalog.Pool.FreeCount + held, taken, freed, reserve);
             if (missing > 0)
@@ -184,7 +184,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             if (Owns(block))
             {
-                _catalog.Pool.GiveBack(_claim!, block);
+                _catalog.Pool.GiveBack(Taken!, block);
             }
             else if (_catalog.Table.HoldsData(block))
             {
@@ -196,8 +196,8 @@ namespace Iot.Device.WinbondFlash.Storage
         public int TakeBlock()
         {
             RequireRoom(1);
-            _claim ??= _catalog.Pool.NewClaim();
-            return _catalog.Pool.Take(_claim);
+            Taken ??= _catalog.Pool.NewClaim();
+            return _catalog.Pool.Take(Taken);
         }
 
         public void RequireCurrent()
@@ -210,9 +210,9 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Needs no lock and no heap, and catches nothing.</summary>
-        public void Dispose() => _claim?.Release();
+        public void Dispose() => Taken?.Release();
 
-        private bool Owns(int block) => _claim != null && _claim.Blocks.Contains(block);
+        private bool Owns(int block) => Taken != null && Taken.Blocks.Contains(block);
 
         private void FreeBlocksOf(Entry entry)
         {

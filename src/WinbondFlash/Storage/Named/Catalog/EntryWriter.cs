@@ -216,7 +216,7 @@ namespace Iot.Device.WinbondFlash.Storage
                     WriteChunk(index, _tail, size);
                 }
             }
-            else if (fits && hasChecksum && (index <= Descriptor.MostPointers || _catalog.Pool.FreeCount > 1))
+            else if (fits && hasChecksum && (!_blocks!.IsLastListShared || _catalog.Pool.FreeCount > 1))
             {
                 // A shorter name gives back the block that a longer one took, if there is room to write the list.
                 MoveLastBlockToTail();

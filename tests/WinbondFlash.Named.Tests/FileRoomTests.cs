@@ -1,0 +1,174 @@
+namespace WinbondFlash.Named.Tests;
+
+/// <summary>Full stores, plans, and what deleted files cost.</summary>
+public class FileRoomTests
+{
+    private static readonly string LongName = new('n', FileStore.MaxNameLength);
+
+    private readonly SimulatedMemory _memory = new(128 * KiB);
+    private readonly FileStore _files;
+
+    public FileRoomTests() => _files = FileStore.Open(_memory);
+
+    /// <summary>The tail no longer fits beside the long name. With 16 blocks, its block needs a first list too.</summary>
+    [Theory]
+    [InlineData(0)]
+    [InlineData(16)]
+    [InlineData(64)]
+    [InlineData(70)]
+    public void A_full_store_gives_a_longer_name_again_and_again(int blocks)
+    {
+        byte[] data = Noise((blocks * 256) + 190);
+        _files.WriteAllBytes("a", data);
+        Fill();
+        long used = _files.UsedBytes;
+        for (int round = 0; round < 4; round++)
+        {
+            _files.Move("a", LongName);
+            _files.Move("fill0", "fill0 renamed");
+            _files.Move("fill0 renamed", "fill0");
+            _files.Move(LongName, "a");
+        }
+
+        Assert.Equal(used, _files.UsedBytes);
+        Assert.Equal(data, SpecificationReader.ReadEntries(_memory, 'F')["a"].Data);
+    }
+
+    [Fact]
+    public void Longer_names_never_take_the_last_block_that_other_renames_need()
+    {
+        Array.ForEach(["a", "b", "c"], name => _files.WriteAllBytes(name, Noise(240)));
+        Fill();
+        _files.Move("a", "a" + LongName[1..]);
+        _files.Move("b", "b" + LongName[1..]);
+        Fails(StorageError.Full, () => _files.Move("c", LongName));
+        _files.Move("c", "d");
+        Assert.Equal(Noise(240), _files.ReadAllBytes("d"));
+    }
+
+    [Fact]
+    public void An_open_writer_leaves_the_reserve_to_renames()
+    {
+        _files.WriteAllBytes("a", Noise(4300));
+        int room = 0;
+        Fails(StorageError.Full, () =>
+        {
+            using FileWriter probe = _files.Create("download");
+            for (; ; room += 256)
+            {
+                probe.Write(new byte[256]);
+            }
+        });
+
+        using FileWriter writer = _files.Create("download");
+        writer.Write(new byte[room]);
+        Fails(StorageError.Full, () => _files.WriteAllText("b", ""));
+        _files.Move("a", LongName);
+        Assert.Equal(Noise(4300), _files.ReadAllBytes(LongName));
+    }
+
+    [Fact]
+    public void A_full_store_changes_one_block_of_a_large_file()
+    {
+        _files.WriteAllBytes("a", new byte[30_000]);
+        Fill();
+        using FileWriter writer = _files.OpenWrite("a");
+        writer.Position = 20_000;
+        writer.WriteByte(1);
+        writer.Commit();
+        Assert.Equal(20_000, Array.IndexOf(_files.ReadAllBytes("a"), (byte)1));
+    }
+
+    [Fact]
+    public void A_refusal_says_what_is_needed_and_freeing_that_much_is_enough()
+    {
+        // Four blocks of data and a descriptor.
+        Fill();
+        string message = Fails(StorageError.Full, () => _files.WriteAllBytes("a", Noise(1024))).Message;
+        Assert.Contains("needs at least 1280 bytes, and 1280 more must be free", message);
+        Array.ForEach(_files.GetNames()[..5], name => _files.Delete(name));
+        _files.WriteAllBytes("a", Noise(1024));
+    }
+
+    [Fact]
+    public void A_plan_says_of_every_step_whether_it_fits()
+    {
+        var random = new Random(1);
+        int refusals = 0;
+        for (int step = 0; step < 400; step++)
+        {
+            string name = new('n', 1 + (random.Next(16) * 8));
+            int length = random.Next(3) == 0 ? Math.Max((int)_files.FreeBytes + random.Next(-300, 2000), 0) : random.Next(5000);
+            string deleted = new('n', 1 + (random.Next(60) * 8));
+            FileStorePlan plan = _files.Plan();
+            if (deleted != name)
+            {
+                plan.Delete(deleted);
+                plan.Write(name, length);
+                _files.Delete(deleted);
+                Exception thrown = Record.Exception(() => _files.WriteAllBytes(name, new byte[length]));
+                Assert.Equal(plan.Fits, thrown == null);
+                Assert.True(plan.Fits || thrown.Message.Contains($" {plan.MissingBytes} more"), thrown?.Message);
+                refusals += plan.Fits ? 0 : 1;
+            }
+        }
+
+        Assert.InRange(refusals, 40, 360);
+    }
+
+    [Fact]
+    public void A_plan_for_a_new_store_takes_as_many_files_as_the_store_does()
+    {
+        Fill();
+        var plan = new FileStorePlan(128 * KiB);
+        Array.ForEach(_files.GetNames(), name => plan.Write(name, 0));
+        Assert.True(plan.Fits);
+        plan.Write("one more", 0);
+        Assert.Equal(256, plan.MissingBytes);
+        plan.Write("vast", long.MaxValue / 2);
+        Assert.InRange(plan.MissingBytes, long.MaxValue / 2, long.MaxValue);
+        Assert.Throws<ArgumentOutOfRangeException>(() => new FileStorePlan(4096));
+    }
+
+    [Theory]
+    [InlineData("deleted")]
+    [InlineData("deleted before the mount")]
+    [InlineData("abandoned")]
+    public void A_store_that_was_full_wears_little_more_than_a_new_one(string how)
+    {
+        static long Wear(SimulatedMemory memory, FileStore files)
+        {
+            long before = memory.Erases;
+            for (int round = 0; round < 500; round++)
+            {
+                files.WriteAllBytes($"{round % 7}", Noise(600));
+            }
+
+            return memory.Erases - before;
+        }
+
+        using (FileWriter writer = _files.Create("old"))
+        {
+            writer.Write(Noise((int)_files.FreeBytes));
+            if (how != "abandoned")
+            {
+                writer.Commit();
+                _files.Delete("old");
+            }
+        }
+
+        var fresh = new SimulatedMemory(128 * KiB);
+        long wear = Wear(_memory, how.EndsWith("mount", StringComparison.Ordinal) ? FileStore.Open(_memory) : _files);
+        Assert.InRange(wear, 1, Wear(fresh, FileStore.Open(fresh)) * 1.2);
+        CheckReport report = FileStore.Open(_memory).Check();
+        Assert.Equal((7, 0), (report.IntactCount, report.DamageCount));
+    }
+
+    private void Fill() => Fails(StorageError.Full, () =>
+    {
+        for (int index = 0; ; index++)
+        {
+            _files.WriteAllText($"fill{index}", "");
+        }
+    });
+}
