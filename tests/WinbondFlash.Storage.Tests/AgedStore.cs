@@ -58,15 +58,7 @@ internal sealed class AgedStore
     public SimulatedMemory Ruin(int sector, bool erase)
     {
         SimulatedMemory copy = Memory.Clone();
-        if (erase)
-        {
-            copy.Erase(sector, Sector);
-            return copy;
-        }
-
-        byte[] junk = new byte[Sector];
-        new Random(sector).NextBytes(junk);
-        copy.Program(sector, junk, 0, Sector);
+        copy.Ruin(sector, erase);
         return copy;
     }
 }

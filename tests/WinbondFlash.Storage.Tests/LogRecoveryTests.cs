@@ -40,6 +40,7 @@ public class LogRecoveryTests
 
         // The first copy of the new header is whole, and the second is blank.
         int copy = (records * SmallSegment) + 1;
+        _memory.Erase(records * SmallSegment, SmallSegment);
         _memory.Poke(copy, formatted.Image()[copy..(copy + 96)]);
         Assert.Equal(0, RecordLog.Mount(_memory).NextSequence);
         Assert.Equal(formatted.Image()[copy..(copy + 192)], _memory.Image()[copy..(copy + 192)]);

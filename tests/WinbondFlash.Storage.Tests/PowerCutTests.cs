@@ -59,6 +59,22 @@ public class PowerCutTests
         Assert.InRange(life.Bursts, 300, int.MaxValue);
     }
 
+    [Theory]
+    [MemberData(nameof(Geometries))]
+    public void Random_cuts_noise_and_flipped_bits_cost_at_most_what_was_overwritten(int geometry)
+    {
+        Subject subject = CutRunner.Geometries()[geometry];
+        var life = new HardLife(subject, new Board(new SimulatedMemory(subject.RegionSize)), geometry)
+        {
+            HasBadReads = true,
+            HasNoise = true,
+            HasFlippedPrograms = true,
+        };
+        life.Live(400);
+        subject.RequireHealth();
+        Assert.True(life.NoisyBoots > 10 && life.Flips > 10 && subject.HasBeenRepaired);
+    }
+
     [Fact]
     public void A_large_store_that_is_searched_by_its_guides_survives_cuts_and_bad_reads()
     {

@@ -166,6 +166,20 @@ public class QuickMountTests
     }
 
     [Fact]
+    public void No_head_of_the_first_lap_makes_a_mount_read_every_header()
+    {
+        // Three records fill each of the 28 segments.
+        var memory = new SimulatedMemory(448 * KiB);
+        for (int boot = 0; boot < 100; boot++)
+        {
+            RecordLog.Open(memory).AppendNumbered(1, 4096);
+            long reads = memory.Reads;
+            RecordLog.Mount(memory, readOnly: true);
+            Assert.InRange(memory.Reads - reads, 1, 2 * 28);
+        }
+    }
+
+    [Fact]
     public void The_block_written_last_is_found_without_a_search()
     {
         var memory = new SimulatedMemory(32 * KiB);

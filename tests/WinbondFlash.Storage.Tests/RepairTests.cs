@@ -146,6 +146,41 @@ public class RepairTests
     }
 
     [Fact]
+    public void A_lost_head_falls_back_on_the_segment_that_it_had_freed()
+    {
+        // Repairing a flipped bit copies both blocks into the first sector of a new head, and frees the old one.
+        var memory = new SimulatedMemory(32 * KiB);
+        byte[][] model = [Bytes(1, 1024), Bytes(2, 1024)];
+        BlockStore store = BlockStore.Open(memory, 1024, 2);
+        store.Write(0, model[0]);
+        store.Write(1, model[1]);
+        memory.Flip(memory.Find(model[0]));
+        BlockStore.Repair(memory);
+        memory.Ruin(SmallSegment, erase: true);
+
+        BlockStore.Repair(memory);
+        AssertSame(model, BlockStore.Mount(memory).ReadAll());
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_lost_head_undoes_no_Format_and_no_Grow(bool formats)
+    {
+        var memory = new SimulatedMemory(64 * KiB);
+        var model = new byte[20][];
+        BlockStore store = BlockStore.Open(memory, 100, 20);
+        store.Churn(model, 200, new Random(1));
+        store = formats ? BlockStore.Format(memory, 50, 30) : store;
+        store.Grow(30);
+        store.Write(29, [1]);
+        memory.Poke(new SpecificationReader(memory.Image()).InUse[0].Index * SmallSegment, new byte[HeaderArea]);
+
+        BlockStore.Repair(memory);
+        AssertSame([.. formats ? new byte[20][] : model, .. new byte[9][], [1]], BlockStore.Open(memory, formats ? 50 : 100, 30).ReadAll());
+    }
+
+    [Fact]
     public void A_block_that_is_past_mending_gets_its_older_value_or_none_and_is_named()
     {
         var memory = new SimulatedMemory(32 * KiB);

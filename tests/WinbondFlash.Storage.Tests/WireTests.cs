@@ -35,6 +35,79 @@ public class WireTests
         Assert.Equal(0, store.GetWear().RetiredCount);
     }
 
+    [Theory]
+    [InlineData(1e-4, 4096, 200)]
+    [InlineData(1e-3, 40, 600)]
+    public void Steady_noise_costs_a_log_no_record_and_no_number(double noise, int length, int appends)
+    {
+        var memory = new SimulatedMemory(64 * KiB);
+        RecordLog log = RecordLog.Open(memory);
+        memory.Faults.ReadNoise = noise;
+        for (int append = 0; append < appends; append++)
+        {
+            log = append % 3 == 0 ? RecordLog.Mount(memory) : log;
+            Assert.Equal(append, log.Append(Bytes(append, length)));
+            Assert.Equal(Bytes(append, length), log.ReadLast(1).Read());
+        }
+
+        log.AssertNumbered(length);
+        memory.Faults.ReadNoise = 0;
+        log = RecordLog.Mount(memory);
+        Assert.Equal((appends, 0), (log.NextSequence, log.GetWear().RetiredCount));
+        log.AssertNumbered(length);
+    }
+
+    [Fact]
+    public void A_log_whose_append_goes_to_another_address_loses_at_most_the_records_there()
+    {
+        const int Length = 24;
+        var aged = new SimulatedMemory(64 * KiB);
+        for (int records = 300; records < 520; records += 31)
+        {
+            RecordLog.Open(aged).AppendNumbered(records == 300 ? 300 : 31, Length);
+            byte[] image = aged.Image();
+            int[] addresses = [.. Enumerable.Range(0, records).Select(sequence => image.AsSpan().IndexOf(Bytes(sequence, Length)) - 8)];
+            for (int bit = 0; bit < 16; bit++)
+            {
+                // The first program of this append is the flag that opens its run.
+                SimulatedMemory memory = aged.Clone();
+                RecordLog log = RecordLog.Mount(memory);
+                memory.Faults.FlipProgramAddress(2, bit);
+                log.AppendNumbered(1, Length);
+                log = RecordLog.Mount(memory);
+                log.AppendNumbered(300, Length);
+
+                byte[] after = memory.Image();
+                int overwritten = addresses.Count(at => !after.AsSpan(at, 8 + Length).SequenceEqual(image.AsSpan(at, 8 + Length)));
+                Assert.InRange(RecordLog.Mount(memory).Check().IntactCount, records + 301 - overwritten, records + 301);
+                Assert.Equal((true, 0), (overwritten <= 2, log.GetWear().RetiredCount));
+            }
+        }
+    }
+
+    [Fact]
+    public void Any_program_of_a_roll_may_land_in_another_segment_and_the_store_still_opens()
+    {
+        // Seven records fill a segment.
+        var full = new SimulatedMemory(64 * KiB);
+        var model = new byte[3][];
+        BlockStore.Open(full, 1024, 3).Churn(model, 7, new Random(1));
+        for (int program = 1; program < 14; program++)
+        {
+            for (int bit = 13; bit < 16; bit++)
+            {
+                SimulatedMemory memory = full.Clone();
+                BlockStore store = BlockStore.Mount(memory);
+                memory.Faults.FlipProgramAddress(program, bit);
+                store.Maintain();
+                store.Maintain();
+                store = BlockStore.Mount(memory);
+                Assert.Equal(0, store.GetWear().RetiredCount);
+                AssertSame(model, store.ReadAll());
+            }
+        }
+    }
+
     [Fact]
     public void Noise_that_misleads_the_memorys_own_check_of_an_erase_retires_nothing()
     {

@@ -4,10 +4,11 @@ using WinbondFlash.Storage.Tests.PowerCuts;
 
 namespace WinbondFlash.Benchmarks.Storage;
 
-/// <summary>The random test of cuts, bad reads and dips that CI runs, at length: <c>cuts [COUNT [FIRST_SEED]]</c>.</summary>
+/// <summary>The random test of the whole fault model that CI runs, at length: <c>cuts [COUNT [FIRST_SEED]]</c>.</summary>
 internal static class ManyCuts
 {
     private const int CutsPerLife = 1000;
+    private const int LivesPerReport = 25;
 
     // A chip costs more to simulate than its cells alone. The number shares no factor with that of the geometries.
     private const int LivesPerChip = 19;
@@ -25,12 +26,19 @@ internal static class ManyCuts
         }
 
         var watch = Stopwatch.StartNew();
-        (long programs, long erases, long bursts, long dips, long onChips, int failures) = (0, 0, 0, 0, 0, 0);
+        (long programs, long erases, long bursts, long dips, long noisy, long flips, long onChips, int failures) = (0, 0, 0, 0, 0, 0, 0, 0);
         for (int done = 0; done < total; done += CutsPerLife, seed++)
         {
             int cuts = Math.Min(CutsPerLife, total - done);
             (Subject subject, Board board) = Choose(seed & int.MaxValue);
-            var life = new HardLife(subject, board, seed) { HasBadReads = true, HasDips = board.Chip is not null };
+            // Half the lives have no flipped programs, so that nothing in them is ever repaired or excused.
+            var life = new HardLife(subject, board, seed)
+            {
+                HasBadReads = true,
+                HasDips = board.Chip is not null,
+                HasNoise = true,
+                HasFlippedPrograms = seed / (CutRunner.Geometries().Length + 1) % 2 == 1,
+            };
             try
             {
                 life.Live(cuts);
@@ -46,10 +54,17 @@ internal static class ManyCuts
             erases += board.Cells.Erases;
             bursts += life.Bursts;
             dips += life.Dips;
+            noisy += life.NoisyBoots;
+            flips += life.Flips;
             onChips += board.Chip is null ? 0 : cuts;
+            if ((done + cuts) % (LivesPerReport * CutsPerLife) == 0)
+            {
+                Console.WriteLine($"{done + cuts:N0} of {total:N0} cuts: {failures} failures, {watch.Elapsed.TotalSeconds:F0} s");
+            }
         }
 
-        Console.WriteLine($"{total:N0} cuts ({onChips:N0} through the driver), {bursts:N0} bursts of bad reads and {dips:N0} dips");
+        Console.WriteLine($"{total:N0} cuts ({onChips:N0} through the driver), {bursts:N0} bursts of bad reads, {dips:N0} dips,");
+        Console.WriteLine($"{noisy:N0} boots with steady noise and {flips:N0} bits flipped on the way to the chip,");
         Console.WriteLine($"among {programs:N0} page programs and {erases:N0} erases: {failures} failures, {watch.Elapsed.TotalSeconds:F0} s");
         return failures == 0;
     }

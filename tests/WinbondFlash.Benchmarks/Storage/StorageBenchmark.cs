@@ -31,6 +31,7 @@ internal static class StorageBenchmark
 
         RunWakeUps(figures);
         RunDeletion(figures);
+        RuinedSectors.Run(figures);
         RunSizes(figures);
         return figures.AllMet;
     }

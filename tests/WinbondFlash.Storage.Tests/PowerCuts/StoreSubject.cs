@@ -10,6 +10,7 @@ internal sealed class StoreSubject(int regionSize, int blockSize, int blockCount
     // What the blocks are if the operation in progress takes effect.
     private byte[][] _next;
     private int _verifications;
+    private int _lastChanged;
 
     /// <summary>
     /// Once all blocks exist, writes go to this many of them, which leaves the rest to static levelling.
@@ -32,6 +33,8 @@ internal sealed class StoreSubject(int regionSize, int blockSize, int blockCount
     public BlockStore Store { get; private set; }
 
     public override bool IsUndecided => _next is not null;
+
+    public override bool BearsStrayPrograms => FormatEvery == 0 && GrowEvery == 0;
 
     private byte[][] Blocks => _blocks ??= new byte[FirstCount][];
 
@@ -80,10 +83,10 @@ internal sealed class StoreSubject(int regionSize, int blockSize, int blockCount
             Change(random);
         }
 
-        (_blocks, _next) = (_next, null);
+        Accept(_next);
     }
 
-    public override void Verify() => (_blocks, _next) = (Match(Store), null);
+    public override void Verify() => Accept(Match(Store));
 
     public override void VerifyReadOnly(IFlashMemory memory)
     {
@@ -97,9 +100,53 @@ internal sealed class StoreSubject(int regionSize, int blockSize, int blockCount
         }
     }
 
+    public override void Repair(IFlashMemory memory, int overwritten)
+    {
+        const int Tag = 11;
+        try
+        {
+            BlockStore.Repair(memory, blockSize, Blocks.Length);
+        }
+        catch (StorageException e) when (Store is null && e.Error != StorageError.WornOut)
+        {
+            // The first format did not end, and what it left may pass for foreign data.
+            BlockStore.Format(memory, blockSize, Blocks.Length);
+        }
+
+        Open(memory);
+        byte[] buffer = new byte[blockSize];
+        byte[][] values = [.. Enumerable.Range(0, Store.BlockCount).Select(block => Store.TryRead(block, buffer, 0, out int count) ? buffer[..count] : null)];
+
+        // One flipped bit is mended, unless it is in the last write and makes that look torn.
+        int losses = Math.Min(CountChanges(Blocks), CountChanges(_next));
+        Require(losses <= (overwritten == 1 ? 1 : 2 + (overwritten / (blockSize + Tag))), $"{overwritten} bytes cost {losses} blocks.");
+        int[] mayBeLast = [_lastChanged, FindChange(_next)];
+        (_blocks, _next, HasBeenRepaired) = (values, null, true);
+
+        // The program that went wrong may have been the one that was to make a torn last write stable.
+        foreach (int block in mayBeLast.Where(block => block < values.Length))
+        {
+            _lastChanged = block;
+            byte[] value = values[block] ?? [];
+            _next = [.. _blocks[..block], value, .. _blocks[(block + 1)..]];
+            Store.Write(block, value, 0, value.Length);
+            Accept(_next);
+        }
+
+        int CountChanges(byte[][] model) => model?.Length != values.Length
+            ? int.MaxValue
+            : model.Zip(values).Count(pair => (pair.First is null) != (pair.Second is null) || !pair.First.AsSpan().SequenceEqual(pair.Second));
+    }
+
     public override Subject Fork() => (Subject)MemberwiseClone();
 
     public override string ToString() => $"store of {blockCount} x {blockSize} B in {RegionSize / 1024} KiB";
+
+    private void Accept(byte[][] blocks) => (_lastChanged, _blocks, _next) = (FindChange(blocks), blocks, null);
+
+    private int FindChange(byte[][] blocks) => blocks?.Length != Blocks.Length || blocks.AsSpan().CommonPrefixLength(Blocks) == blocks.Length
+        ? _lastChanged
+        : blocks.AsSpan().CommonPrefixLength(Blocks);
 
     private void Change(Random random)
     {

@@ -16,6 +16,15 @@ internal abstract class Subject(int regionSize)
     /// <summary>An operation was interrupted, and nothing has shown yet whether it counts.</summary>
     public abstract bool IsUndecided { get; }
 
+    /// <summary>
+    /// Whether a stray program may cost only what it overwrote. Just after a format that was cut, it can also take the
+    /// only header that tells of that format.
+    /// </summary>
+    public abstract bool BearsStrayPrograms { get; }
+
+    /// <summary>A program has gone wrong on its way to the chip, so some damage may be left.</summary>
+    public bool HasBeenRepaired { get; protected set; }
+
     public void Close() => IsOpen = false;
 
     public abstract WearReport GetWear();
@@ -26,7 +35,7 @@ internal abstract class Subject(int regionSize)
     public void RequireHealth()
     {
         Require(GetWear().RetiredCount == 0, $"{this}: a healthy segment was retired.");
-        Require(Check().DamageCount == 0, $"{this}: {Check().Findings.FirstOrDefault()}");
+        Require(HasBeenRepaired || Check().DamageCount == 0, $"{this}: {Check().Findings.FirstOrDefault()}");
     }
 
     /// <summary>Mounts or formats, without looking at the content.</summary>
@@ -44,6 +53,12 @@ internal abstract class Subject(int regionSize)
 
     /// <summary>Compares a read-only mount with the model, which stays open to both outcomes.</summary>
     public abstract void VerifyReadOnly(IFlashMemory memory);
+
+    /// <summary>
+    /// Repairs and opens after so many bytes in a row may have been overwritten. It holds the losses to what those can
+    /// have held, and takes them into the model.
+    /// </summary>
+    public abstract void Repair(IFlashMemory memory, int overwritten);
 
     /// <summary>A copy of the model, to be opened anew.</summary>
     public abstract Subject Fork();

@@ -68,16 +68,17 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Follows a scan that found no head. Returns the segment of a young log that has lost its only header with its
-        /// first sector, or <see cref="Region.None"/>.
+        /// Follows a scan that found no head. Returns the segment of a young log that has lost its only header, or
+        /// <see cref="Region.None"/>.
         /// </summary>
         public int FindOnlySegment()
         {
-            const int Sector = 4096;
-            byte[] probe = new byte[SegmentHeader.Size];
-            for (int segment = 0; segment < _ring.Count; segment++)
+            const int PageSize = 256;
+            byte[] probe = new byte[PageSize / 4];
+            for (int address = 0; address < _region.StartOf(_ring.Count); address += probe.Length)
             {
-                int address = _region.StartOf(segment) + Sector;
+                int segment = address / _region.SegmentSize;
+                address = Numbers.Max(address, _region.StartOf(segment) + PageSize);
                 _reader.ReadOnce(address, probe, 0, probe.Length);
                 if (!Comparison.IsBlank(probe, 0, probe.Length))
                 {

@@ -55,10 +55,9 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             _ring.Mounter.MountToFormat();
-            SegmentWiper wiper = _ring.NewWiper();
             for (int segment = 0; segment < _erases.Length; segment++)
             {
-                wiper.WriteWearNote(segment, _erases[segment] + erasesSince);
+                _ring.Fronts.WriteWearNote(segment, _erases[segment] + erasesSince);
             }
 
             return true;

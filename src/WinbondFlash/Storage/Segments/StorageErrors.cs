@@ -10,7 +10,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public static Exception Foreign() => new StorageException(
             StorageError.Foreign,
-            "The region holds foreign data. Check the wiring and the region's start and length, or Format it.");
+            "The region holds foreign data. Check the wiring and the region's start and length. If it held a store or a "
+                + "log, Repair keeps what is left. Format erases it.");
 
         public static Exception OtherKind(HeaderKind wanted) => new StorageException(
             StorageError.Foreign,

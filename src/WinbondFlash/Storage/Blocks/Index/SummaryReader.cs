@@ -30,13 +30,14 @@ namespace Iot.Device.WinbondFlash.Storage
         private int FindEnd(int segment)
         {
             int end = _fronts.ReadSeal(segment);
-            if (end != SegmentFronts.NotSealed && end <= _perSegment)
+            if (end > 0 && end <= _perSegment)
             {
                 return end;
             }
 
-            // Only a worn segment can lack a seal without damage. Its last write is then the one that failed.
-            return _ring.Current.IsRetired(segment) ? _tails.FindByScanning(segment, sure: 0).End : _perSegment;
+            // Only a worn segment can lack a seal without damage. Its last write is then the one that failed. A seal of 0
+            // is that of a segment which a lost head had freed, and a repair falls back on.
+            return end == 0 || _ring.Current.IsRetired(segment) ? _tails.FindByScanning(segment, sure: 0).End : _perSegment;
         }
     }
 }

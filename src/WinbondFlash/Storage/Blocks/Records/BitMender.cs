@@ -12,7 +12,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Makes a damaged record a valid one of this block, if one bit can. It needs the whole slot's bytes.</summary>
         public static bool TryMend(SlotRecord record, int block, int salt)
         {
-            if (TryMendTag(record, block, salt))
+            // An unstable bit may have read right this time.
+            if (record.IsValidAs(block, salt) || TryMendTag(record, block, salt))
             {
                 return true;
             }

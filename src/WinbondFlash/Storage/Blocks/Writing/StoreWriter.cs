@@ -82,6 +82,9 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             Require(blockCount <= slots.Capacity(working) && _collector.TryGrow(blockCount));
+
+            // If the head's header is ruined, a repair takes the count from the one before it.
+            _collector.TryRoll();
             RollIfProgramMissed();
         }
 

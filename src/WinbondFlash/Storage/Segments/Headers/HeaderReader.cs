@@ -61,7 +61,7 @@ namespace Iot.Device.WinbondFlash.Storage
             int crc = front.Header.Crc;
             if (isValid && _fronts.ReadOnce(segment, front) == ReadState.Valid && front.Header.Crc == crc)
             {
-                RejectForeignHeader(front.Header, segment);
+                RejectForeignHeader(front, segment);
             }
 
             NoteNoHeader(segment, front, isValid, front.MayBeHeader ? Reading.Unclear : Reading.FailedOnce);
@@ -103,7 +103,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             if (isValid)
             {
-                RejectForeignHeader(header, segment);
+                RejectForeignHeader(front, segment);
             }
 
             NoteNoHeader(segment, front, isValid, Reading.Known);
@@ -190,14 +190,21 @@ namespace Iot.Device.WinbondFlash.Storage
         private void NoteNoHeader(int segment, SegmentFront front, bool isForeign, Reading reading) =>
             _table.NoteNoHeader(segment, front.IsMagicBlank, !isForeign && front.HasMagic, reading);
 
-        private void RejectForeignHeader(SegmentHeader header, int segment)
+        /// <summary>One copy alone, of a known version, may be a program that went to the wrong address.</summary>
+        private void RejectForeignHeader(SegmentFront front, int segment)
         {
-            if (!_erasesForeignHeaders)
+            if (_erasesForeignHeaders)
             {
-                throw header.IsKnownVersion ? StorageErrors.OtherRegion(header.RegionSize) : StorageErrors.NewerVersion();
+                _region.TryErase(segment);
             }
-
-            _region.TryErase(segment);
+            else if (!front.Header.IsKnownVersion)
+            {
+                throw StorageErrors.NewerVersion();
+            }
+            else if (front.HasBothCopies(_region.Checksum))
+            {
+                throw StorageErrors.OtherRegion(front.Header.RegionSize);
+            }
         }
 
         private void EstimateLostCounts()
@@ -223,11 +230,11 @@ namespace Iot.Device.WinbondFlash.Storage
                 return;
             }
 
-            // Whatever followed this head closed it first. If it is open, the newer header is none of this region's making.
+            // Whatever followed this head closed it first. If nothing else has, the newer header is not of its making.
             var front = new SegmentFront();
-            bool isOpen = _fronts.ReadConfirmed(_ring.Head, front) == ReadState.Valid
-                && front.Header.Sequence == sequence && !front.IsClosed;
-            throw isOpen ? StorageErrors.DamagedIndex() : StorageErrors.OtherInstance();
+            bool isUnchanged = _fronts.ReadConfirmed(_ring.Head, front) == ReadState.Valid
+                && front.Header.Sequence == sequence && front.IsClosed == _ring.IsClosed;
+            throw isUnchanged ? StorageErrors.DamagedIndex() : StorageErrors.OtherInstance();
         }
     }
 }

@@ -113,6 +113,18 @@ namespace Iot.Device.WinbondFlash.Storage
             return first ?? second;
         }
 
+        /// <summary>Its bytes depend on nothing else, so writing the same note again does no harm.</summary>
+        public void WriteWearNote(int segment, int erases)
+        {
+            var note = new SegmentHeader();
+            note.Clear();
+            note.SetWearNote();
+            note.SetPlace(_region, segment, sequence: 1, erases);
+            note.SetSpare(segment, 0);
+            note.SetCrc(_region.Checksum);
+            WriteHeader(note);
+        }
+
         public bool TrySetCommitFlags(int segment)
         {
             bool first = _writer.TrySetFlag(_region.StartOf(segment) + SegmentFront.FirstCommit);

@@ -252,15 +252,12 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private void ReadHeadFlags()
         {
-            if (_headLooksOpen && _fronts.LooksOpen(_ring.Current))
+            if ((_headLooksOpen && _fronts.LooksOpen(_ring.Current)) || !_fronts.IsClosed(_ring.Head))
             {
                 return;
             }
 
-            if (_fronts.IsClosed(_ring.Head))
-            {
-                _ring.Close(hasFlag: true);
-            }
+            _ring.Close(hasFlag: true);
 
             if (_fronts.ReadSeal(_ring.Head) != SegmentFronts.NotSealed)
             {

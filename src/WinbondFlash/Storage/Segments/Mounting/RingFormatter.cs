@@ -28,7 +28,8 @@ namespace Iot.Device.WinbondFlash.Storage
         public void Format(int neededSegments)
         {
             ResolvePendingRoll();
-            if (_ring.Head != None)
+            bool hadHead = _ring.Head != None;
+            if (hadHead)
             {
                 // Free segments are about to be erased, so the roll that freed them must never be undone.
                 _fronts.TrySetCommitFlags(_ring.Head);
@@ -39,8 +40,9 @@ namespace Iot.Device.WinbondFlash.Storage
             MakeRoom();
             RollToEmptyHead();
 
-            // Retired segments that held the old content can be tested only now.
-            if (RetestRetired())
+            // Retired segments that held the old content can be tested only now. A second head is also what keeps the old
+            // content from coming back if a header is ruined, as a repair then goes by the one before it.
+            if (RetestRetired() || hadHead)
             {
                 RollToEmptyHead();
             }

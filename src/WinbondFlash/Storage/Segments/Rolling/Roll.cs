@@ -114,6 +114,11 @@ namespace Iot.Device.WinbondFlash.Storage
 
             TakeDraftAsHead();
             _reader.SetReference(_draft.Index, _draft.Bytes);
+            if (_draft.SpareErases == 0)
+            {
+                NoteUnusedSuccessors();
+            }
+
             return true;
         }
 
@@ -125,9 +130,13 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             if (!TryPublishAndCommit())
             {
+                bool isWorn = _ring.Current.IsRetired(_draft.Index);
                 TakeDraftAsHead();
-                _ring.Current.Retire(_ring.Head);
                 _ring.Close(hasFlag: true);
+                if (isWorn)
+                {
+                    _ring.Current.Retire(_ring.Head);
+                }
             }
         }
 
@@ -135,7 +144,9 @@ namespace Iot.Device.WinbondFlash.Storage
         public void AbandonPendingRoll()
         {
             _ring.AbandonPendingRoll();
-            if (_fronts.ReadSeal(_ring.Head) != SegmentFronts.NotSealed)
+            var front = new SegmentFront();
+            _fronts.ReadConfirmed(_ring.Head, front);
+            if (!front.IsSealBlank)
             {
                 _fronts.SpoilSeal(_ring.Head);
             }
@@ -156,6 +167,28 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             _ring.AbandonPendingRoll();
             _health.NoteFault(_draft.Index, fault);
+        }
+
+        /// <summary>
+        /// A mount reads all headers if some successors have one and others do not. A wear note in the last segments that
+        /// have never been used spares it that.
+        /// </summary>
+        private void NoteUnusedSuccessors()
+        {
+            Successors successors = _ring.Successors;
+            int unused = 0;
+            for (int rank = 0; rank < successors.Count; rank++)
+            {
+                unused += _table.ErasesOf(successors[rank]) == 0 ? 1 : 0;
+            }
+
+            for (int rank = 0; rank < successors.Count && unused < Numbers.Min(Successors.Most, _ring.Count - 1); rank++)
+            {
+                if (_table.ErasesOf(successors[rank]) == 0)
+                {
+                    _fronts.WriteWearNote(successors[rank], 0);
+                }
+            }
         }
 
         private int CountToSeal()

@@ -42,7 +42,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 return false;
             }
 
-            WriteWearNote(segment, _table.ErasesOf(segment));
+            _fronts.WriteWearNote(segment, _table.ErasesOf(segment));
             return true;
         }
 
@@ -61,7 +61,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
                 if (_eraser.TryEraseAndCheck(segment))
                 {
-                    WriteWearNote(segment, _table.ErasesOf(segment));
+                    _fronts.WriteWearNote(segment, _table.ErasesOf(segment));
                 }
                 else
                 {
@@ -69,17 +69,6 @@ namespace Iot.Device.WinbondFlash.Storage
                     TryZero(segment);
                 }
             }
-        }
-
-        public void WriteWearNote(int segment, int erases)
-        {
-            var note = new SegmentHeader();
-            note.Clear();
-            note.SetWearNote();
-            note.SetPlace(_region, segment, Numbers.Max(_ring.Current.Sequence, 1), erases);
-            note.SetSpare(segment, 0);
-            note.SetCrc(_region.Checksum);
-            _fronts.WriteHeader(note);
         }
 
         private bool IsUntouched(int segment) => _table.ErasesOf(segment) == 0 && _eraser.IsBlank(segment);
