@@ -105,6 +105,41 @@ public class FileReadingTests
     }
 
     [Fact]
+    public void Text_is_whole_wherever_a_block_cuts_a_character_and_a_broken_one_is_refused()
+    {
+        for (int shift = 0; shift < 10; shift++)
+        {
+            string text = new string('a', shift) + string.Concat(Enumerable.Repeat("😀\uFEFFäa", 80));
+            _files.WriteAllText("text", "\uFEFF" + text);
+            Assert.Equal(text, _files.ReadAllText("text"));
+
+            _files.WriteAllBytes("text", [.. new byte[250 + shift], 0xF0, 0x9F, 0x98, .. new byte[shift]]);
+            Assert.Throws<IOException>(() => _files.ReadAllText("text"));
+        }
+    }
+
+    [Fact]
+    public async Task Disposing_of_a_stream_does_not_wait_for_the_store()
+    {
+        var memory = new Interrupted(new SimulatedMemory(64 * KiB));
+        FileStore files = FileStore.Open(memory);
+        files.WriteAllBytes("file", Noise(1000));
+        long free = files.FreeBytes;
+        Stream[] streams = [files.OpenRead("file"), files.OpenWrite("file")];
+        streams[1].Write(Noise(3000));
+
+        var disposal = new Task(() => Array.ForEach(streams, stream => stream.Dispose()));
+        memory.OnNextRead = () =>
+        {
+            disposal.Start();
+            Assert.True(SpinWait.SpinUntil(() => disposal.IsCompleted, TimeSpan.FromMinutes(1)));
+        };
+        Assert.Equal(Noise(1000), files.ReadAllBytes("file"));
+        await disposal;
+        Assert.Equal(free, files.FreeBytes);
+    }
+
+    [Fact]
     public void Threads_that_replace_append_and_read_see_only_whole_files()
     {
         int wholeReads = 0;
@@ -132,5 +167,17 @@ public class FileReadingTests
         Assert.NotEqual(0, wholeReads);
         Assert.Equal([60, 60, 60, 60], _files.ReadAllBytes("log").CountBy(thread => thread).Select(group => group.Value));
         Assert.Empty(_files.Check().Findings);
+    }
+
+    private sealed class Interrupted(SimulatedMemory cells) : WrappedMemory(cells)
+    {
+        public Action OnNextRead { get; set; }
+
+        public override void Read(int address, byte[] buffer, int offset, int count)
+        {
+            (Action action, OnNextRead) = (OnNextRead, null);
+            action?.Invoke();
+            base.Read(address, buffer, offset, count);
+        }
     }
 }

@@ -65,6 +65,34 @@ namespace WinbondFlash.Nano.Tests
         }
 
         [TestMethod]
+        public void Text_is_whole_wherever_a_block_cuts_a_character()
+        {
+            FileStore files = FileStore.Open(new SimulatedMemory(Region));
+            string text = "";
+            for (int count = 0; count < 130; count++)
+            {
+                text += "😀語äab";
+            }
+
+            files.WriteAllText("text", text);
+            Assert.AreEqual(text, files.ReadAllText("text"));
+        }
+
+        [TestMethod]
+        public void An_exception_passes_through_using_and_the_room_comes_back()
+        {
+            FileStore files = FileStore.Open(new SimulatedMemory(Region));
+            long free = files.FreeBytes;
+            Assert.ThrowsException(typeof(TimeoutException), () =>
+            {
+                using FileWriter writer = files.Create("draft");
+                writer.Write(new byte[1000], 0, 1000);
+                throw new TimeoutException();
+            });
+            Assert.AreEqual(free, files.FreeBytes);
+        }
+
+        [TestMethod]
         public void A_plan_tells_what_fits()
         {
             FileStore files = FileStore.Open(new SimulatedMemory(Region));

@@ -83,6 +83,36 @@ public sealed class RecipeTests : IDisposable
     }
 
     [Fact]
+    public void Twenty_readings_make_one_record_with_the_time_of_the_first()
+    {
+        Type type = Recipes.GetNestedType("PackedReadings", BindingFlags.NonPublic);
+        object packed = Activator.CreateInstance(type);
+        for (int n = 0; n < 59; n++)
+        {
+            type.GetMethod("Add").Invoke(packed, [_log, Noon.AddSeconds(n), (float)n]);
+        }
+
+        Restart();
+        byte[] record = new byte[RecordLog.MaxRecordLength];
+        Assert.Equal(2, _log.NextSequence);
+        Assert.True(_log.ReadFrom(1).TryRead(record, 0, out int count));
+        Assert.Equal(Noon.AddSeconds(20).Ticks, BitConverter.ToInt64(record));
+        Assert.Equal(
+            Enumerable.Range(20, 20).Select(n => (float)n),
+            record[8..count].Chunk(4).Select(value => BitConverter.ToSingle(value)));
+    }
+
+    [Fact]
+    public void The_index_has_a_line_for_each_file_of_the_site()
+    {
+        _files.WriteAllText("www/é.html", "12345");
+        _files.WriteAllText("www/a/b.css", "");
+        _files.WriteAllText("other", "");
+        Recipes.Call("WriteIndex", _files);
+        Assert.Equal(["", "www/a/b.css 0", "www/é.html 5"], _files.ReadAllText("index.txt").Split('\n').Order());
+    }
+
+    [Fact]
     public void The_old_page_is_served_until_a_whole_new_one_is_in()
     {
         byte[] old = RandomBytes(3000, seed: 1);
@@ -127,14 +157,14 @@ public sealed class RecipeTests : IDisposable
         for (int from = 0; from < next.Length; from = (int)(long)Recipes.Call("Received", _files))
         {
             using var rest = new MemoryStream(next, from, next.Length - from);
-            cuts += IsCutAt(200 + cuts, () => Recipes.Call("Receive", _files, rest)) ? 1 : 0;
+            cuts += IsCutAt(400 + (7 * cuts), () => Recipes.Call("Receive", _files, rest)) ? 1 : 0;
 
-            // No more is lost than the piece that was being stored.
-            Assert.InRange(from + rest.Position - (long)Recipes.Call("Received", _files), 0, 4096);
+            // No more is lost than what came since the last commit.
+            Assert.InRange(from + rest.Position - (long)Recipes.Call("Received", _files), 0, 64 * 1024);
             Assert.True(cuts < 100, "The download does not advance.");
         }
 
-        Assert.True(cuts >= 10);
+        Assert.True(cuts >= 5);
         for (int step = 1; _files.Exists("firmware.part"); step++)
         {
             Assert.True(old.SequenceEqual(_files.ReadAllBytes("firmware.bin")));

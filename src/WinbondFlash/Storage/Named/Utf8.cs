@@ -98,9 +98,8 @@ namespace Iot.Device.WinbondFlash.Storage
             count == 0 ? string.Empty : Encoding.UTF8.GetString(bytes, offset, count);
 
         /// <summary>Decodes what a user stored, or throws if a string cannot hold just that.</summary>
-        public static string DecodeText(byte[] bytes, int offset, string name)
+        public static string DecodeText(byte[] bytes, int offset, int count, string name)
         {
-            int count = bytes.Length - offset;
             string text = Decode(bytes, offset, count);
 #if NANOFRAMEWORK_1_0
             // The runtime replaces what is not UTF-8 and stops at a NUL, which encoding the result again brings out.
@@ -109,7 +108,7 @@ namespace Iot.Device.WinbondFlash.Storage
             bool isExact =
                 again.Length == count && checksum.Compute(again, 0, count) == checksum.Compute(bytes, offset, count);
 #else
-            bool isExact = System.Text.Unicode.Utf8.IsValid(bytes.AsSpan(offset));
+            bool isExact = System.Text.Unicode.Utf8.IsValid(bytes.AsSpan(offset, count));
 #endif
             return isExact ? text : throw new IOException("\"" + name + "\" is not UTF-8 text that a string can hold.");
         }

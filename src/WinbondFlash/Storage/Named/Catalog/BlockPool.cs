@@ -65,9 +65,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return new StorageException(StorageError.Full, Check.Text(Text, neededBytes, missingBytes));
         }
 
-        public Claim NewClaim()
+        public Claim NewClaim(bool[] ended)
         {
-            var claim = new Claim(_end);
+            var claim = new Claim(_end, ended);
             _claims.Add(claim);
             return claim;
         }

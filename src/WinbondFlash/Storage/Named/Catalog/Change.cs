@@ -16,6 +16,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private readonly Catalog _catalog;
         private readonly int _epoch;
+        private readonly bool[] _ended = new bool[1];
         private byte[]? _removedPrefix;
 
         public Change(Catalog catalog)
@@ -25,6 +26,12 @@ namespace Iot.Device.WinbondFlash.Storage
             _catalog = catalog;
             _epoch = catalog.Epoch;
         }
+
+        /// <summary>
+        /// One flag, to set when the change is over; the pool notices when it is next asked. It is an array so that
+        /// disposing makes no call and takes no lock, both of which need heap on nanoFramework and so may throw.
+        /// </summary>
+        public bool[] Ended => _ended;
 
         /// <summary>Each <see cref="Descriptor"/> that is to count.</summary>
         public ArrayList Added { get; } = new ArrayList();
@@ -196,7 +203,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public int TakeBlock()
         {
             RequireRoom(1);
-            Taken ??= _catalog.Pool.NewClaim();
+            Taken ??= _catalog.Pool.NewClaim(_ended);
             return _catalog.Pool.Take(Taken);
         }
 
@@ -209,8 +216,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        /// <summary>Needs no lock and no heap, and catches nothing.</summary>
-        public void Dispose() => Taken?.Release();
+        public void Dispose() => _ended[0] = true;
 
         private bool Owns(int block) => Taken != null && Taken.Blocks.Contains(block);
 

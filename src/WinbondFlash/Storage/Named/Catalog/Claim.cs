@@ -1,15 +1,19 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
-    /// <summary>The unused blocks that one change has taken, and that no other may take until it is released.</summary>
+    /// <summary>The unused blocks that one change has taken, and that no other may take until it has ended.</summary>
     internal sealed class Claim
     {
-        public Claim(int blockCount) => Blocks = new BlockSet(blockCount);
+        private readonly bool[] _ended;
+
+        /// <summary>The flag is <see cref="Change.Ended"/>.</summary>
+        public Claim(int blockCount, bool[] ended)
+        {
+            Blocks = new BlockSet(blockCount);
+            _ended = ended;
+        }
 
         public BlockSet Blocks { get; }
 
-        public bool IsReleased { get; private set; }
-
-        /// <summary>Needs no lock, and so no heap. The pool notices when it is next asked.</summary>
-        public void Release() => IsReleased = true;
+        public bool IsReleased => _ended[0];
     }
 }

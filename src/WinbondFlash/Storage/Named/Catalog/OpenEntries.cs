@@ -1,14 +1,19 @@
 using System.Collections;
-using System.Threading;
 
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>What the streams on one name share: whether the entry has grown, or has changed otherwise.</summary>
     internal sealed class OpenEntry
     {
-        private int _streams;
+        // The flag of the only stream. Once two are open together this is null, and the entry is kept until it is gone.
+        // So streams that are never disposed of cost memory for each name, and not for each stream.
+        private bool[]? _ended;
 
-        public OpenEntry(byte[] name) => Name = name;
+        public OpenEntry(byte[] name, bool[] ended)
+        {
+            Name = name;
+            _ended = ended;
+        }
 
         public byte[] Name { get; }
 
@@ -20,12 +25,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public int Revision { get; private set; }
 
-        public bool HasStreams => _streams > 0;
+        public bool IsNeeded => !IsGone && (_ended == null || !_ended[0]);
 
-        public void AddStream() => Interlocked.Increment(ref _streams);
-
-        /// <summary>Needs no lock, and so no heap.</summary>
-        public void RemoveStream() => Interlocked.Decrement(ref _streams);
+        public void Share() => _ended = null;
 
         public void NoteAppend() => Revision++;
 
@@ -40,30 +42,26 @@ namespace Iot.Device.WinbondFlash.Storage
     {
         private readonly ArrayList _entries = new ArrayList();
 
-        public OpenEntry Open(byte[] name)
+        /// <summary>Registers a stream, which sets its flag as <see cref="Change.Ended"/> is set.</summary>
+        public OpenEntry Open(byte[] name, bool[] ended)
         {
-            OpenEntry? found = null;
             for (int index = _entries.Count - 1; index >= 0; index--)
             {
                 var entry = (OpenEntry)_entries[index]!;
-                if (entry.IsGone || !entry.HasStreams)
+                if (!entry.IsNeeded)
                 {
                     _entries.RemoveAt(index);
                 }
                 else if (Bytes.AreEqual(entry.Name, name))
                 {
-                    found = entry;
+                    entry.Share();
+                    return entry;
                 }
             }
 
-            if (found == null)
-            {
-                found = new OpenEntry(name);
-                _entries.Add(found);
-            }
-
-            found.AddStream();
-            return found;
+            var added = new OpenEntry(name, ended);
+            _entries.Add(added);
+            return added;
         }
 
         /// <summary>Called before the switch, so that no failure after it can leave a stream on freed blocks.</summary>
@@ -72,7 +70,7 @@ namespace Iot.Device.WinbondFlash.Storage
             for (int index = 0; index < _entries.Count; index++)
             {
                 var entry = (OpenEntry)_entries[index]!;
-                if (!entry.HasStreams || !change.Affects(entry.Name))
+                if (!entry.IsNeeded || !change.Affects(entry.Name))
                 {
                     continue;
                 }

@@ -1,6 +1,8 @@
 using System;
 using System.IO;
-using System.Threading;
+
+// Disposing makes no call, for the reasons given in FileWriter.
+#pragma warning disable CA2215
 
 namespace Iot.Device.WinbondFlash.Storage
 {
@@ -16,26 +18,29 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly int _epoch;
         private readonly int _length;
         private readonly byte[] _chunk;
+        private readonly bool[] _ended = new bool[1];
         private EntryReader _reader;
         private int _revision;
         private int _chunkIndex = None;
         private long _position;
-        private int _closed;
 
         public FileReader(Catalog catalog, Entry entry)
         {
+#if NANOFRAMEWORK_1_0
+            GC.SuppressFinalize(this);
+#endif
             _catalog = catalog;
             _epoch = catalog.Epoch;
             _reader = catalog.NewReader(entry);
             _length = _reader.Length;
             _chunk = new byte[catalog.BlockSize];
-            _file = catalog.OpenEntries.Open(entry.Name);
+            _file = catalog.OpenEntries.Open(entry.Name, _ended);
             _revision = _file.Revision;
         }
 
-        public override bool CanRead => _closed == 0;
+        public override bool CanRead => !_ended[0];
 
-        public override bool CanSeek => _closed == 0;
+        public override bool CanSeek => !_ended[0];
 
         public override bool CanWrite => false;
 
@@ -129,26 +134,17 @@ namespace Iot.Device.WinbondFlash.Storage
         public override void Write(byte[] buffer, int offset, int count) => throw ReadOnly();
 
 #if NANOFRAMEWORK_1_0
-        // As for FileWriter, "using" must not go through the catch in Stream.Dispose.
-        void IDisposable.Dispose() => Close();
+        void IDisposable.Dispose() => _ended[0] = true;
 
 #endif
-        protected override void Dispose(bool disposing)
-        {
-            if (disposing && Interlocked.Exchange(ref _closed, 1) == 0)
-            {
-                _file.RemoveStream();
-            }
-
-            base.Dispose(disposing);
-        }
+        protected override void Dispose(bool disposing) => _ended[0] = true;
 
         private static NotSupportedException ReadOnly() =>
             new NotSupportedException("This stream only reads. Use OpenWrite.");
 
         private void RequireOpen()
         {
-            if (_closed != 0)
+            if (_ended[0])
             {
                 throw new ObjectDisposedException(nameof(FileReader));
             }

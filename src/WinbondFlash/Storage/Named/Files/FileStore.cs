@@ -141,6 +141,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public void WriteAllText(string name, string text) => WriteAllBytes(name, Utf8.Encode(text, nameof(text)));
 
         /// <summary>Reads a whole file into one array. Use <see cref="OpenRead"/> where memory is scarce.</summary>
+        /// <exception cref="IOException">There is no such file.</exception>
         public byte[] ReadAllBytes(string name)
         {
             lock (_catalog)
@@ -150,13 +151,16 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Reads a whole file as UTF-8, without the byte order mark that some editors put first.</summary>
-        /// <exception cref="IOException">It is not UTF-8, or on nanoFramework holds a NUL.</exception>
+        /// <remarks>On nanoFramework it needs twice the file's length in free heap, and a few blocks.</remarks>
+        /// <exception cref="IOException">
+        /// There is no such file, or it is not UTF-8, or on nanoFramework it holds a NUL.
+        /// </exception>
         public string ReadAllText(string name)
         {
-            byte[] byteOrderMark = { 0xEF, 0xBB, 0xBF };
-            byte[] bytes = ReadAllBytes(name);
-            int start = Bytes.StartsWith(bytes, byteOrderMark) ? byteOrderMark.Length : 0;
-            return Utf8.DecodeText(bytes, start, name);
+            lock (_catalog)
+            {
+                return FileText.Read(_catalog.NewReader(Require(name, nameof(name))), _catalog.BlockSize, name);
+            }
         }
 
         /// <summary>

@@ -1,9 +1,11 @@
 using System;
 using System.IO;
-using System.Threading;
 
 // It is not called a stream, because unlike one it keeps nothing without a Commit.
 #pragma warning disable CA1710
+
+// Disposing makes no call, and Stream has nothing to dispose of.
+#pragma warning disable CA2215
 
 namespace Iot.Device.WinbondFlash.Storage
 {
@@ -20,6 +22,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly byte[] _name;
         private readonly Change _change;
         private readonly EntryWriter _writer;
+        private readonly bool[] _ended;
 
         // For a writer that began with the old content: whether that is still the file.
         private readonly OpenEntry? _file;
@@ -28,21 +31,25 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private long _time = NoTime;
         private int _position;
-        private int _ended;
         private bool _isCommitted;
 
         internal FileWriter(FileStore store, byte[] name, bool keepsContent)
         {
+#if NANOFRAMEWORK_1_0
+            // Stream has a finalizer there, which would keep the buffers for one more collection.
+            GC.SuppressFinalize(this);
+#endif
             _store = store;
             _catalog = store.Catalog;
             _name = name;
             _change = new Change(_catalog) { StaysOpen = true };
+            _ended = _change.Ended;
             Entry? old = keepsContent ? _catalog.Find(name) : null;
             _isExisting = old != null;
             _writer = new EntryWriter(_change, _catalog, old);
             if (keepsContent)
             {
-                _file = _catalog.OpenEntries.Open(name);
+                _file = _catalog.OpenEntries.Open(name, _ended);
                 _revision = _file.Revision;
             }
         }
@@ -51,10 +58,10 @@ namespace Iot.Device.WinbondFlash.Storage
         public override bool CanRead => false;
 
         /// <summary>True for an open writer of <see cref="FileStore.OpenWrite"/>.</summary>
-        public override bool CanSeek => _file != null && _ended == 0;
+        public override bool CanSeek => _file != null && !_ended[0];
 
         /// <summary>True until the writer is committed or disposed of, or a write fails.</summary>
-        public override bool CanWrite => _ended == 0;
+        public override bool CanWrite => !_ended[0];
 
         /// <summary>The bytes in the new content.</summary>
         public override long Length => _writer.Length;
@@ -94,7 +101,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
             catch
             {
-                End();
+                _ended[0] = true;
                 throw;
             }
         }
@@ -121,7 +128,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
             catch
             {
-                End();
+                _ended[0] = true;
                 throw;
             }
         }
@@ -178,7 +185,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
             finally
             {
-                End();
+                _ended[0] = true;
             }
         }
 
@@ -196,19 +203,11 @@ namespace Iot.Device.WinbondFlash.Storage
 
         // Stream.Dispose catches all that Close throws, as any call may on a full heap. That would erase an exception
         // which is passing through "using".
-        void IDisposable.Dispose() => Close();
+        void IDisposable.Dispose() => _ended[0] = true;
 #endif
 
         /// <summary>Drops what was not committed.</summary>
-        protected override void Dispose(bool disposing)
-        {
-            if (disposing)
-            {
-                End();
-            }
-
-            base.Dispose(disposing);
-        }
+        protected override void Dispose(bool disposing) => _ended[0] = true;
 
         private static NotSupportedException WriteOnly() => new NotSupportedException("This stream only writes.");
 
@@ -224,7 +223,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private void RequireOpen()
         {
-            if (_ended != 0)
+            if (_ended[0])
             {
                 throw new InvalidOperationException(_isCommitted
                     ? "The file was committed without what came after. Flush a StreamWriter before Commit."
@@ -246,17 +245,6 @@ namespace Iot.Device.WinbondFlash.Storage
                 throw new IOException(
                     "\"" + Utf8.Decode(_name) + "\" has changed since this writer was opened. Open it again.");
             }
-        }
-
-        /// <summary>Takes no lock, as that needs heap on nanoFramework.</summary>
-        private void End()
-        {
-            if (Interlocked.Exchange(ref _ended, 1) == 0)
-            {
-                _file?.RemoveStream();
-            }
-
-            _change.Dispose();
         }
     }
 }

@@ -15,7 +15,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public static object Decode(string name, SettingType type, byte[] value) => type switch
         {
-            SettingType.String => Utf8.DecodeText(value, 0, name),
+            SettingType.String => Utf8.DecodeText(value, 0, value.Length, name),
             SettingType.Boolean => value[0] != 0,
             SettingType.Int32 => BitConverter.ToInt32(value, 0),
             SettingType.Int64 => BitConverter.ToInt64(value, 0),

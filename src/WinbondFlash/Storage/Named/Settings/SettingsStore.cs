@@ -106,7 +106,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>Reads text, or returns the fallback if there is no such setting.</summary>
         public string GetString(string name, string fallback = "") =>
-            Read(name, SettingType.String) is byte[] value ? Utf8.DecodeText(value, 0, name) : fallback;
+            Read(name, SettingType.String) is byte[] value ? Utf8.DecodeText(value, 0, value.Length, name) : fallback;
 
         /// <summary>Reads a <see cref="bool"/>, or returns the fallback if there is no such setting.</summary>
         public bool GetBoolean(string name, bool fallback = false) =>
