@@ -1,6 +1,6 @@
 namespace WinbondFlash.Named.Tests;
 
-/// <summary>A wire that flips bits under a running workload. Calls may throw, and nothing acknowledged is lost.</summary>
+/// <summary>A wire that flips bits under a workload. Calls may throw, and nothing acknowledged is lost.</summary>
 public class NoiseTests
 {
     private static readonly Dictionary<string, Action<FlashFaults, Random>> s_faults = new()
@@ -62,10 +62,9 @@ public class NoiseTests
 
             FileStore.Repair(memory);
             Dictionary<string, byte[]> found = RandomChanges.ReadAll(FileStore.Mount(memory));
-            Assert.InRange(
-                changes.Entries.Count(entry => !found.TryGetValue(entry.Key, out byte[] data) || !data.SequenceEqual(entry.Value)),
-                0,
-                1);
+            int kept = changes.Entries.Count(
+                entry => found.TryGetValue(entry.Key, out byte[] data) && data.SequenceEqual(entry.Value));
+            Assert.InRange(changes.Entries.Count - kept, 0, 1);
         }
     }
 

@@ -128,7 +128,8 @@ public class RepairFaultTests
     {
         static void Write(FlashVolume volume)
         {
-            volume.OpenSettings(size: Capacity).Set("time", Noise(8, (int)volume.OpenLog("log", Capacity).NextSequence));
+            SettingsStore settings = volume.OpenSettings(size: Capacity);
+            settings.Set("starts", settings.GetInt32("starts") + 1);
             volume.OpenFiles("files", Capacity).Append("page", Noise(1000), 0, 1000);
             volume.OpenLog("log", Capacity).Append(Noise(20), 0, 20);
         }
@@ -147,7 +148,7 @@ public class RepairFaultTests
         }
     }
 
-    /// <summary>An aged store with each sector in turn ruined, and a copy that has been repaired without a fault.</summary>
+    /// <summary>An aged store with each sector in turn ruined, and a copy that was repaired undisturbed.</summary>
     private static IEnumerable<(RandomChanges, SimulatedMemory, SimulatedMemory)> Ruins(bool isFiles)
     {
         for (int seed = 1; seed <= Effort.Seeds / 2; seed++)

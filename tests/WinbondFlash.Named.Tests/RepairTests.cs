@@ -89,10 +89,26 @@ public class RepairTests
         Garble(memory, "WBNF"u8.ToArray());
         Assert.Contains("Repair", Fails(StorageError.Damaged, () => FileStore.Open(memory)).Message);
 
-        Assert.Contains("last changes may be lost", FileStore.Repair(memory).Findings[0]);
+        Assert.Contains("changes may be lost", FileStore.Repair(memory).Findings[0]);
         files = FileStore.Mount(memory);
         Assert.Equal(["listed", "tiny"], files.GetNames());
         Assert.Equal(Noise(5000, 2), files.ReadAllBytes("listed"));
+    }
+
+    [Fact]
+    public void A_file_is_reported_missing_when_its_block_falls_back_to_the_entry_that_had_it_before()
+    {
+        var memory = new SimulatedMemory(64 * KiB);
+        FileStore files = FileStore.Open(memory);
+        files.WriteAllText("a", "first");
+        files.WriteAllBytes("a", Noise(300));
+        files.WriteAllText("victim", "takes the block of the first");
+        files.WriteAllText("last", "write");
+        Garble(memory, "victim"u8.ToArray());
+
+        Assert.Equal(["1 file is lost with its name."], FileStore.Repair(memory).Findings);
+        Assert.Equal(["a", "last"], FileStore.Mount(memory).GetNames());
+        Assert.Equal(Noise(300), FileStore.Mount(memory).ReadAllBytes("a"));
     }
 
     [Fact]
@@ -121,7 +137,8 @@ public class RepairTests
         SimulatedMemory[] others = [new(64 * KiB), new(64 * KiB), Load(Noise(64 * KiB))];
         BlockStore.Open(others[0], 256, 50).Write(0, Noise(20), 0, 20);
         RecordLog.Open(others[1]).Append(Noise(20), 0, 20);
-        Assert.All(others, other => WritesNothing(other, () => Fails(StorageError.Foreign, () => FileStore.Repair(other))));
+        Assert.All(
+            others, other => WritesNothing(other, () => Fails(StorageError.Foreign, () => FileStore.Repair(other))));
         Fails(StorageError.Blank, () => FileStore.Repair(new SimulatedMemory(64 * KiB)));
     }
 
@@ -143,7 +160,10 @@ public class RepairTests
             finding => Assert.StartsWith("Partition \"settings\": ", finding)));
 
         Assert.Equal(
-            ["Partition \"files\": Lost: \"page\".", "Partition \"settings\": Had a flipped bit, which is mended: \"password\"."],
+            [
+                "Partition \"files\": Lost: \"page\".",
+                "Partition \"settings\": Had a flipped bit, which is mended: \"password\".",
+            ],
             FlashVolume.Repair(memory).Findings.Order());
         Assert.Empty(FlashVolume.Check(memory).Findings);
         Assert.Equal("secret", FlashVolume.Open(memory).OpenSettings().GetString("password"));

@@ -23,12 +23,15 @@ public class SecondInstanceTests
     {
         var changes = new RandomChanges(isFiles, seed: 1);
         object writer = changes.Open(_memory);
-        object reader = isFiles ? FileStore.Mount(_memory, readOnly: true) : SettingsStore.Mount(_memory, readOnly: true);
+        object reader = isFiles
+            ? FileStore.Mount(_memory, readOnly: true)
+            : SettingsStore.Mount(_memory, readOnly: true);
         for (int round = 0; round < 40; round++)
         {
             // Now and then the writer goes round the whole region.
             changes.Run(writer, round % 10 == 9 ? 150 : 1);
-            Assert.Equal(RandomChanges.Describe(changes.Entries), RandomChanges.Describe(RandomChanges.ReadAll(reader)));
+            Assert.Equal(
+                RandomChanges.Describe(changes.Entries), RandomChanges.Describe(RandomChanges.ReadAll(reader)));
         }
     }
 

@@ -5,7 +5,7 @@ using WinbondFlash.Named.Tests.Support;
 
 namespace WinbondFlash.Benchmarks.Named;
 
-/// <summary>What one ruined sector costs files and settings, for each sector in turn, before and after a repair.</summary>
+/// <summary>What one ruined sector costs files and settings, for each in turn, before and after a repair.</summary>
 internal static class RuinBenchmark
 {
     public static bool Run()
@@ -21,20 +21,23 @@ internal static class RuinBenchmark
             Report(figures, $"Settings, {ruin}", outcomes, mean: double.NaN, worst: double.NaN);
             figures.Report(
                 $"Settings, {ruin}: most lost beyond those that the sector held",
-                Math.Max(0, outcomes.Select((outcome, sector) => outcome.After.Lost - settings.CountHeldBy(sector)).Max()),
+                outcomes.Select((one, sector) => Math.Max(one.After.Lost - settings.CountHeldBy(sector), 0)).Max(),
                 most: 0);
         }
 
         return figures.AllMet;
     }
 
-    private static Outcome[] Try(RuinedSector store, bool erase) => [.. Enumerable.Range(0, store.SectorCount).Select(sector =>
+    private static Outcome[] Try(RuinedSector store, bool erase) =>
+        [.. Enumerable.Range(0, store.SectorCount).Select(sector => Try(store, sector, erase))];
+
+    private static Outcome Try(RuinedSector store, int sector, bool erase)
     {
         SimulatedMemory memory = store.Copy(sector, erase);
         RuinedSector.Reading before = store.Read(memory);
         CheckReport report = store.Repair(memory);
         return new Outcome(before, report, store.Read(memory), store.TakesWrites(memory));
-    })];
+    }
 
     private static void Report(Figures figures, string what, Outcome[] all, double mean, double worst)
     {

@@ -66,7 +66,8 @@ internal sealed class RuinedSector
         return memory;
     }
 
-    public CheckReport Repair(IFlashMemory memory) => _isFiles ? FileStore.Repair(memory) : SettingsStore.Repair(memory);
+    public CheckReport Repair(IFlashMemory memory) =>
+        _isFiles ? FileStore.Repair(memory) : SettingsStore.Repair(memory);
 
     /// <summary>Reads every entry, and writes nothing.</summary>
     public Reading Read(IFlashMemory memory)
@@ -108,7 +109,8 @@ internal sealed class RuinedSector
         // A record reaches from its tag, descriptor and name before the value to the value's end.
         const int BeforeValue = 11 + 8 + 11;
         int start = Math.Max((sector * SectorSize) - _size + 1, 0);
-        byte[] bytes = new byte[Math.Min(((sector + 1) * SectorSize) + BeforeValue + _size - 1, Memory.Capacity) - start];
+        int end = Math.Min(((sector + 1) * SectorSize) + BeforeValue + _size - 1, Memory.Capacity);
+        byte[] bytes = new byte[end - start];
         Memory.Peek(start, bytes, 0, bytes.Length);
         return _versions.Values.Count(versions => bytes.AsSpan().IndexOf(versions[^1]) >= 0);
     }

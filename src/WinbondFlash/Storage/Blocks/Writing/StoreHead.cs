@@ -45,7 +45,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>
         /// Unless it rolls, any other instance writes to the next slot after a guarded entry, and else a marker to the
-        /// slot after that. If the last entry is not this instance's, its writer may still run, and goes on in the next.
+        /// slot after that. If the last entry is not this instance's, its writer may still run, and use the next.
         /// </summary>
         public bool IsEndUntouched()
         {

@@ -44,7 +44,7 @@ namespace Iot.Device.WinbondFlash.Storage
             return report;
         }
 
-        /// <summary>Adds the blocks that an entry owns to a set, reads them all, and throws unless it is whole.</summary>
+        /// <summary>Adds the blocks of an entry to a set, reads them, and throws unless it is whole.</summary>
         public static void Verify(RootedStore store, BlockTable table, Entry entry, BlockSet owned)
         {
             var reader = new EntryReader(store, table, entry);

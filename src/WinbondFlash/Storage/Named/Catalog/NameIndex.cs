@@ -73,14 +73,15 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public int BucketOf(byte[] name) => BucketOf(Hash(name));
 
-        /// <summary>Valid if the name has a hint to this block, blank if not, and damaged if its bucket cannot tell.</summary>
+        /// <summary>Valid if the name has a hint to the block, else blank; damaged if its bucket cannot tell.</summary>
         public ReadState FindHint(byte[] name, int block)
         {
             long hash = Hash(name);
             byte[]? hints = ReadHints(BucketOf(hash));
             for (int at = 0; hints != null && at < hints.Length; at += HintSize)
             {
-                if (BitConverter.ToUInt16(hints, at + BlockAt) == block && BitConverter.ToUInt16(hints, at) == TagOf(hash))
+                if (BitConverter.ToUInt16(hints, at + BlockAt) == block
+                    && BitConverter.ToUInt16(hints, at) == TagOf(hash))
                 {
                     return ReadState.Valid;
                 }

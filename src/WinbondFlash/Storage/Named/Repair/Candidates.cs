@@ -1,8 +1,8 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// The blocks that may be descriptors of entries, each with its doubts. Three things speak for one: its block, the
-    /// root and its bucket. Any of them may have fallen back to an older value, so only a current one can rule it out.
+    /// The blocks that may be descriptors of entries, each with its doubts. Three things speak for one: its block,
+    /// the root and its bucket. Any may have fallen back to an older value, so only a current one can rule it out.
     /// </summary>
     internal sealed class Candidates
     {
@@ -31,6 +31,7 @@ namespace Iot.Device.WinbondFlash.Storage
             _index = index;
             _root = root;
             _doubts = new byte[store.BlockCount];
+            AreNamesInDoubt = !root.IsCurrent;
             All = new BlockSet(store.BlockCount);
             for (int block = index.End; block < store.BlockCount; block++)
             {
@@ -40,17 +41,16 @@ namespace Iot.Device.WinbondFlash.Storage
                     All.Add(block);
                     _doubts[block] = (byte)doubts;
                 }
-                else if (root.IsCurrent && root.HasDescriptor(block))
-                {
-                    LostNames++;
-                }
             }
         }
 
         public BlockSet All { get; }
 
-        /// <summary>How many entries a current root has whose descriptors are gone.</summary>
-        public int LostNames { get; }
+        /// <summary>
+        /// The root is not current, or neither a candidate's block nor its bucket is. That block may then show an entry
+        /// that was removed, in place of one that is lost.
+        /// </summary>
+        public bool AreNamesInDoubt { get; private set; }
 
         public int DoubtsOf(int block) => _doubts[block];
 
@@ -80,6 +80,8 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 return RuledOut;
             }
+
+            AreNamesInDoubt |= !isBucketCurrent;
 
             // Whatever replaces or removes an entry rewrites its descriptor or its bucket.
             Descriptor descriptor = entry.Descriptor;

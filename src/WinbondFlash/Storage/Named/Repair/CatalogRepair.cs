@@ -20,6 +20,11 @@ namespace Iot.Device.WinbondFlash.Storage
                 RequireOwnKind(region, layout);
             }
 
+            return Rebuild(region, layout);
+        }
+
+        private static CheckReport Rebuild(IFlashMemory region, StoreLayout layout)
+        {
             BlockRepair blocks = Begin(region, layout, readOnly: false);
             RootedStore store = RootedStore.ForRepair(blocks.Store, layout, readOnly: false);
             var index = new NameIndex(store);
@@ -40,7 +45,7 @@ namespace Iot.Device.WinbondFlash.Storage
             return report;
         }
 
-        /// <summary>Null if the store does not mount. Without a header it looks foreign, but records may be left.</summary>
+        /// <summary>Null if it does not mount. Without a header it looks foreign, yet may have records.</summary>
         private static CheckReport? TryCheck(IFlashMemory region, StoreLayout layout, bool readOnly)
         {
             try

@@ -1,6 +1,6 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
-    /// <summary>Repairs the log in a partition. One that has no record left is formatted, as the table vouches for it.</summary>
+    /// <summary>Repairs the log in a partition, and formats one that has no record left.</summary>
     internal static class LogRepair
     {
         private const int PieceSize = 256;

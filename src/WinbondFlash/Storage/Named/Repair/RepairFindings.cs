@@ -1,6 +1,6 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
-    /// <summary>Tells by name what a repair has lost, doubts and mended, in that order.</summary>
+    /// <summary>Tells by name what a repair has lost, and then what it doubts or has mended.</summary>
     internal static class RepairFindings
     {
         public static CheckReport List(
@@ -8,12 +8,14 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             var report = new CheckReport();
             string noun = store.Kind == StoreKind.Files ? "file" : "setting";
-            if (!root.IsCurrent)
+            if (candidates.AreNamesInDoubt)
             {
-                report.Add("The last changes may be lost: a " + noun + " may be missing, or a removed one may be back.");
+                report.Add("Some changes may be lost: a " + noun + " may be missing, or a removed one back.");
             }
 
-            int nameless = candidates.LostNames;
+            // A destroyed descriptor takes its name with it, and its block may then show some other entry's.
+            int named = AddLost(report, store, index, candidates.All, selection.Table);
+            int nameless = root.IsCurrent ? root.EntryCount - selection.Table.Descriptors.Count - named : 0;
             if (nameless > 0)
             {
                 report.Add(nameless == 1
@@ -21,31 +23,38 @@ namespace Iot.Device.WinbondFlash.Storage
                     : nameless + " " + noun + "s are lost with their names.");
             }
 
+            AddKept(report, store, candidates, selection);
+            return report;
+        }
+
+        /// <summary>Names the candidates of which no version is kept, and counts them.</summary>
+        private static int AddLost(
+            CheckReport report, RootedStore store, NameIndex index, BlockSet candidates, BlockTable kept)
+        {
+            int count = 0;
             var lost = new NameList(report, "Lost: ");
-            var older = new NameList(report, "Whole, but may be an older version: ");
-            var mended = new NameList(report, "Had a flipped bit, which is mended: ");
-            BlockTable kept = selection.Table;
-            BlockSet all = candidates.All;
-            for (int block = all.Next(0); block != BlockSet.None; block = all.Next(block + 1))
+            for (int block = candidates.Next(0); block != BlockSet.None; block = candidates.Next(block + 1))
             {
-                if (!kept.Used.Contains(block))
+                Entry? entry = kept.Used.Contains(block) ? null : Entry.Read(store, block);
+                if (entry != null && index.Find(entry.Name, kept.Descriptors) == null)
                 {
-                    Entry entry = Entry.Read(store, block);
-                    if (index.Find(entry.Name, kept.Descriptors) == null)
-                    {
-                        lost.Add(entry);
-                    }
+                    lost.Add(entry);
+                    count++;
                 }
             }
 
             lost.Flush();
-            for (int block = all.Next(0); block != BlockSet.None; block = all.Next(block + 1))
-            {
-                if (!kept.Descriptors.Contains(block) || selection.Unverified.Contains(block))
-                {
-                    continue;
-                }
+            return count;
+        }
 
+        private static void AddKept(CheckReport report, RootedStore store, Candidates candidates, Selection selection)
+        {
+            var older = new NameList(report, "Whole, but may be an older version: ");
+            var mended = new NameList(report, "Had a flipped bit, which is mended: ");
+            BlockSet kept = selection.Table.Descriptors.Copy();
+            kept.RemoveAll(selection.Unverified);
+            for (int block = kept.Next(0); block != BlockSet.None; block = kept.Next(block + 1))
+            {
                 if (candidates.DoubtsOf(block) >= Candidates.MayBeOlder)
                 {
                     older.Add(Entry.Read(store, block));
@@ -62,7 +71,6 @@ namespace Iot.Device.WinbondFlash.Storage
 
             older.Flush();
             mended.Flush();
-            return report;
         }
     }
 }

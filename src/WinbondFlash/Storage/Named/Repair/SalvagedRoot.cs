@@ -16,7 +16,8 @@ namespace Iot.Device.WinbondFlash.Storage
                 byte[]? root = store.TryRead(block);
                 RepairState state = blocks.StateOf(block);
                 mayBeLost |= root == null && state >= RepairState.MayBeOlder;
-                if (root != null && RootedStore.IsRoot(root) && (best == null || IsBetter(root, state, best, bestState)))
+                if (root != null && RootedStore.IsRoot(root)
+                    && (best == null || IsBetter(root, state, best, bestState)))
                 {
                     best = root;
                     bestState = state;
@@ -47,10 +48,13 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>No later root can have been lost, so it tells which entries there are.</summary>
         public bool IsCurrent { get; }
 
+        public int EntryCount => _table == null ? 0 : _table.Descriptors.Count;
+
         public bool HasDescriptor(int block) => _table != null && _table.Descriptors.Contains(block);
 
         /// <summary>A root that is current beats any other, and of two that may not be, the later wins.</summary>
         private static bool IsBetter(byte[] root, RepairState state, byte[] other, RepairState otherState) =>
-            otherState >= RepairState.MayBeOlder && (state < RepairState.MayBeOlder || RootedStore.IsLater(root, other));
+            otherState >= RepairState.MayBeOlder
+            && (state < RepairState.MayBeOlder || RootedStore.IsLater(root, other));
     }
 }

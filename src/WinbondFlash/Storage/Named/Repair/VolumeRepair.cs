@@ -14,7 +14,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 int damagedBefore = report.DamageCount;
                 try
                 {
-                    report.AddAll(heading, readOnly ? Check(info, region) : Repair(info, region, memory));
+                    report.AddAll(heading, readOnly ? Check(info.Kind, region) : Repair(info.Kind, region, memory));
                 }
                 catch (StorageException e) when (e.Error == StorageError.Blank)
                 {
@@ -39,7 +39,7 @@ namespace Iot.Device.WinbondFlash.Storage
             return report;
         }
 
-        private static CheckReport Check(PartitionInfo info, FlashPartition region) => info.Kind switch
+        private static CheckReport Check(PartitionKind kind, FlashPartition region) => kind switch
         {
             PartitionKind.Settings => SettingsStore.Mount(region, readOnly: true).Check(),
             PartitionKind.Files => FileStore.Mount(region, readOnly: true).Check(),
@@ -47,7 +47,7 @@ namespace Iot.Device.WinbondFlash.Storage
             _ => new CheckReport(),
         };
 
-        private static CheckReport Repair(PartitionInfo info, FlashPartition region, IFlashMemory volume) => info.Kind switch
+        private static CheckReport Repair(PartitionKind kind, FlashPartition region, IFlashMemory volume) => kind switch
         {
             PartitionKind.Settings => SettingsStore.Repair(region),
             PartitionKind.Files => FileStore.Repair(region),
