@@ -15,10 +15,7 @@ internal static class Tool
     {
         try
         {
-            Command root = CommandTree.Build(terminal, [.. args.SkipWhile(word => word != "--").Skip(1)]);
-
-            // Without the replacer, a file name that starts with @ would be read as a list of arguments.
-            ParseResult parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+            ParseResult parsed = CommandTree.Parse(terminal, args);
             return parsed.Errors.Count > 0
                 ? throw new UsageException(Explain(parsed))
                 : parsed.Invoke(new() { Output = terminal.Text, EnableDefaultExceptionHandler = false });

@@ -51,6 +51,25 @@ internal static class CommandTree
         return root;
     }
 
+    public static ParseResult Parse(Terminal terminal, string[] args)
+    {
+        // Without the replacer, a file name that starts with @ would be read as a list of arguments.
+        var rules = new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false };
+        string[] literals = [.. args.SkipWhile(word => word != "--").Skip(1)];
+        ParseResult parsed = Build(terminal, literals).Parse(args, rules);
+        if (parsed.Action is not HelpAction help || !help.IsAmongValues(parsed))
+        {
+            return parsed;
+        }
+
+        // Beside a name, /h and /? are values.
+        Command root = Build(terminal, literals);
+        ICollection<string> aliases = root.Options.OfType<HelpOption>().Single().Aliases;
+        aliases.Remove("/h");
+        aliases.Remove("/?");
+        return root.Parse(args, rules);
+    }
+
     private static IEnumerable<Verb> Group(string heading, params Verb[] verbs) =>
         verbs.Select(verb => verb with { Group = heading });
 
@@ -87,6 +106,7 @@ internal static class CommandTree
     {
         Option option = parameter.Value is null
             ? new Option<bool>(parameter.Name) { Arity = ArgumentArity.Zero }
+            : parameter.Repeats ? new Option<string[]>(parameter.Name) { Arity = ArgumentArity.OneOrMore }
             : new Option<string>(parameter.Name) { Required = parameter.Required };
         option.Recursive = inherited;
         if (parameter.Alias is { } alias)
@@ -137,6 +157,10 @@ internal static class CommandTree
             Help.Print(terminal, PathTo(parseResult.CommandResult.Command));
             return Tool.Done;
         }
+
+        public bool IsAmongValues(ParseResult parsed) =>
+            verbs[parsed.CommandResult.Command].Takes.Any(
+                parameter => parameter.TakesValues && parsed.GetResult(parameter.Name)?.Tokens.Count > 0);
 
         private Verb[] PathTo(Command command) =>
             [.. command.Parents.OfType<Command>().SelectMany(PathTo), verbs[command]];

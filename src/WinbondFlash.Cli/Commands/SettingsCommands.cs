@@ -4,28 +4,12 @@ using Iot.Device.WinbondFlash.Storage;
 
 namespace WinbondFlash.Cli;
 
-/// <summary>'settings list', 'get', 'set' and 'remove'.</summary>
+/// <summary>'settings', with 'list', 'get' and 'remove'.</summary>
 internal static class SettingsCommands
 {
     private static readonly Parameter s_name = new("NAME", null, "The setting.", Required: true);
     private static readonly Parameter s_names =
         new("NAME", null, "One or more settings.", Required: true) { Repeats = true };
-
-    private static readonly Parameter s_pairs = new(
-        "NAME VALUE", null, "One or more pairs, which are set all or none.", Required: true)
-    {
-        Repeats = true,
-        TakesValues = true,
-    };
-
-    private static readonly Parameter s_type = new(
-        "--type",
-        "TYPE",
-        $"{string.Join(", ", SettingKind.All.Select(kind => kind.Name))}. Default: "
-        + "the setting's type so far, or string.");
-
-    private static readonly Parameter s_size =
-        new("--size", "N", "The size of the partition, if it has to be made. Default: 64K.");
 
     public static Verb Settings { get; } = new("settings", "Show and change settings by name, on a chip or in an image.")
     {
@@ -43,22 +27,15 @@ internal static class SettingsCommands
                 Examples = ["settings get ssid --device spi:0.0"],
                 Run = call => Region(call).Look(region => Get(call, SettingsStore.Mount(region, readOnly: true))),
             },
-            new("set", "Set settings. The partition, and on a blank chip the volume, is made if there is none.")
-            {
-                Takes = [s_pairs, s_type, s_size, Parameter.Json, .. RegionArguments.All],
-                Examples =
-                [
-                    "settings set ssid home password secret --device spi:0.0",
-                    "settings set port 8080 --type int --image volume.bin",
-                ],
-                Run = Set,
-            },
+            SettingsSetCommands.Set,
             new("remove", "Remove settings.")
             {
                 Takes = [s_names, Parameter.Json, .. RegionArguments.All],
                 Examples = ["settings remove ssid password --device spi:0.0"],
                 Run = call => Region(call).Change(region => Remove(call, SettingsStore.Mount(region))),
             },
+            SettingsExportCommand.Export,
+            SettingsSetCommands.Import,
         ],
     };
 
@@ -70,8 +47,8 @@ internal static class SettingsCommands
 
     private static JsonObject Read(SettingsStore store, string name)
     {
-        SettingKind kind = SettingKind.Of(store, name) ?? throw Missing(store, name);
-        return new() { ["name"] = name, ["type"] = kind.Name, ["value"] = kind.Get(store, name), ["damaged"] = false };
+        (_, SettingKind kind, object value) = Setting.Read(store, name) ?? throw Missing(store, name);
+        return new() { ["name"] = name, ["type"] = kind.Name, ["value"] = Json.Value(value), ["damaged"] = false };
     }
 
     private static int List(Invocation call, SettingsStore store)
@@ -113,50 +90,6 @@ internal static class SettingsCommands
 
         return Tool.Done;
     }
-
-    private static int Set(Invocation call)
-    {
-        string[][] pairs = [.. call.Texts(s_pairs).Chunk(2)];
-        if (pairs[^1] is [string lone])
-        {
-            throw new UsageException(
-                $"'{lone}' has no value. Give pairs of NAME VALUE, with quotes around a value that holds spaces.");
-        }
-
-        SettingKind? given = call.Text(s_type) is { } typed ? SettingKind.Named(typed) : null;
-        SettingKind fallback = given ?? SettingKind.Named("string");
-        Array.ForEach(pairs, pair => Names.Require(pair[0], SettingsStore.MaxNameLength, "setting"));
-        int? size = call.Number(s_size);
-        var where = new RegionArguments(call, PartitionKind.Settings)
-        {
-            NewSize = size,
-            Rehearse = _ => Array.ForEach(pairs, pair => ParseValue(fallback, pair[0], pair[1])),
-            Create = (volume, name) =>
-                _ = size is null ? volume.OpenSettings(name) : volume.OpenSettings(name, size.Value),
-        };
-        return where.Change(region =>
-        {
-            SettingsStore store = SettingsStore.Open(region);
-            SettingKind[] kinds = [.. pairs.Select(pair => given ?? SettingKind.Of(store, pair[0]) ?? fallback)];
-            SettingsBatch batch = store.BeginBatch();
-            foreach ((string[] pair, SettingKind kind) in pairs.Zip(kinds))
-            {
-                ParseValue(kind, pair[0], pair[1])(batch, pair[0]);
-            }
-
-            batch.Commit();
-
-            // The values are not repeated: they may be passwords, and this line may go into a log.
-            return new(
-                $"Set {string.Join(", ", pairs.Zip(kinds, (pair, kind) => $"'{pair[0]}' ({kind.Name})"))}.",
-                Json.Array(
-                    pairs.Zip(kinds), each => new JsonObject { ["name"] = each.First[0], ["type"] = each.Second.Name }));
-        });
-    }
-
-    private static Action<SettingsBatch, string> ParseValue(SettingKind kind, string name, string text) => kind.Parse(text)
-        ?? throw new ArgumentException(
-            $"The value for '{name}' is no {kind.Name}, so nothing was changed. Give {kind.Example}, or another --type.");
 
     private static Result Remove(Invocation call, SettingsStore store)
     {
