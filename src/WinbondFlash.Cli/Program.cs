@@ -9,6 +9,7 @@ return Tool.Run(args, new Terminal(IsInputClosed() ? null : Console.OpenStandard
     OutputScreen = Screen(Console.Out, Console.IsOutputRedirected),
     ErrorScreen = Screen(error, Console.IsErrorRedirected),
     DefaultDevice = Environment.GetEnvironmentVariable("WBFLASH_DEVICE"),
+    SourceDateEpoch = Environment.GetEnvironmentVariable("SOURCE_DATE_EPOCH"),
     Interrupt = interruption.Token,
 });
 

@@ -4,10 +4,8 @@ using Iot.Device.WinbondFlash.Storage;
 
 namespace WinbondFlash.Cli.Tests;
 
-public class FilesCommandTests : Workspace
+public class FilesCommandTests : FilesWorkspace
 {
-    private const int Size = 256 * 1024;
-
     public FilesCommandTests() => UseChip("W25Q40CL");
 
     [Fact]
@@ -150,7 +148,7 @@ public class FilesCommandTests : Workspace
 
     [SkippableTheory]
     [InlineData("long name", "1 to 128 bytes")]
-    [InlineData("too much", "There is room for")]
+    [InlineData("too much", "more room")]
     [InlineData("dead link", "no such file")]
     [InlineData("linked folder", "link to a folder")]
     public void A_folder_with_a_fault_is_refused_before_its_first_file(string fault, string message)
@@ -172,34 +170,22 @@ public class FilesCommandTests : Workspace
     [Fact]
     public void Files_that_a_new_partition_cannot_hold_leave_a_blank_chip_blank()
     {
-        Run("files", "put", Put("a", new byte[60_000]), "--size", "64K").Fails(1, "There is room for");
+        Run("files", "put", Put("a", new byte[60_000]), "--size", "64K").Fails(1, "It fits with --size 128K");
         AssertChipHolds(Blank(Small));
     }
 
     [Fact]
-    public void When_the_room_runs_out_in_a_folder_the_tool_says_what_went_in()
+    public void Many_small_files_are_refused_by_the_blocks_that_they_take()
     {
         Store("a");
         Directory.CreateDirectory(At("in"));
         Array.ForEach([.. Enumerable.Range(0, 800)], i => Put($"in/{i}", "x"));
         byte[] before = File.ReadAllBytes(ChipFile);
-        Run("files", "put", At("in"), "--image", ChipFile).Fails(1, "No file was changed");
+        Run("files", "put", At("in")).Fails(1, "nothing was changed");
         AssertChipHolds(before);
-        string error = Run("files", "put", At("in")).Fails(1, "was not stored").Error;
-        Assert.Contains(
-            $"The {Run("files", "list", "--json").Json["files"].AsArray().Count - 1} files before it went in", error);
     }
 
     private static string Hex(string text) => Convert.ToHexString(Encoding.UTF8.GetBytes(text));
-
-    // Each file holds its own name.
-    private void Store(params string[] names)
-    {
-        SimulatedChip chip = SmallChip();
-        FileStore files = FlashVolume.Open(chip.Memory).OpenFiles("files", Size);
-        Array.ForEach(names, name => files.WriteAllText(name, name));
-        UseChip("W25Q40CL", Contents(chip));
-    }
 
     private string[] Tree(string folder) =>
     [

@@ -7,7 +7,10 @@ namespace WinbondFlash.Cli;
 internal static class FilesCommands
 {
     private static readonly Parameter s_prefix = new("PREFIX", null, "Only the names that start with this.");
-    private static readonly Parameter s_names = new("NAME", null, "One or more files.", Required: true) { Repeats = true };
+    private static readonly Parameter s_names =
+        new("NAME", null, "One or more files, or folders such as www/.", Required: true) { Repeats = true };
+
+    private static readonly Parameter s_times = new("--times", null, "Also show when each file last changed, in UTC.");
 
     public static Verb Files { get; } = new("files", "List, fetch and store files by name, on a chip or in an image.")
     {
@@ -15,16 +18,16 @@ internal static class FilesCommands
         [
             new("list", "List the files, with their lengths.")
             {
-                Takes = [s_prefix, Parameter.Json, .. RegionArguments.All],
+                Takes = [s_prefix, s_times, Parameter.Json, .. RegionArguments.All],
                 Examples = ["files list --device spi:0.0", "files list www/ --json --image backup.bin"],
                 Run = call => Look(call, store => List(call, store)),
             },
             FilesGetCommand.Get,
             FilesPutCommand.Put,
-            new("remove", "Delete files.")
+            new("remove", "Delete files, or all files of a folder.")
             {
                 Takes = [s_names, Parameter.Json, .. RegionArguments.All],
-                Examples = ["files remove www/old.html --device spi:0.0"],
+                Examples = ["files remove www/old.html --device spi:0.0", "files remove www/ --image volume.bin"],
                 Run = call =>
                     new RegionArguments(call, PartitionKind.Files).Change(region => Remove(call, FileStore.Mount(region))),
             },
@@ -34,20 +37,19 @@ internal static class FilesCommands
     public static int Look(Invocation call, Func<FileStore, int> look) =>
         new RegionArguments(call, PartitionKind.Files).Look(region => look(FileStore.Mount(region, readOnly: true)));
 
-    public static FlashException Missing(FileStore store, string name) =>
-        new($"There is no file '{name}'.{Spelling.Suggest(name, store.GetNames())} 'wbflash files list' shows them all.");
+    public static FlashException Missing(FileStore store, string name) => new(
+        $"There is no {(name.EndsWith('/') ? "folder" : "file")} '{name}'."
+        + (StoredNames.From(store, name + '/').Length > 0
+            ? $" The folder is '{name}/'."
+            : $"{Spelling.Suggest(name, store.GetNames())} 'wbflash files list' shows them all."));
 
-    public static string[] NamesFrom(FileStore store, string prefix) =>
-        prefix == "" || Names.Fits(prefix, FileStore.MaxNameLength) ? store.GetNames(prefix) : [];
+    /// <summary>Null if it is not known.</summary>
+    public static DateTime? TimeOf(FileEntry file) =>
+        file.LastWriteTimeUtc == FileEntry.UnknownTime ? null : file.LastWriteTimeUtc;
 
     private static int List(Invocation call, FileStore store)
     {
-        // A length of null is a damaged file.
-        (string Name, long? Length)[] files =
-        [
-            .. NamesFrom(store, call.Text(s_prefix) ?? "")
-                .Select(name => (name, Damage.Try<long?>(() => store.GetLength(name)))),
-        ];
+        FileEntry[] files = [.. StoredNames.From(store, call.Text(s_prefix) ?? "").Select(each => each.File)];
         if (call.Flag(Parameter.Json))
         {
             call.Terminal.Print(new JsonObject
@@ -59,28 +61,48 @@ internal static class FilesCommands
                     each => new JsonObject
                     {
                         ["name"] = each.Name,
-                        ["length"] = each.Length,
-                        ["damaged"] = each.Length is null,
+                        ["length"] = each.IsDamaged ? null : each.Length,
+                        ["damaged"] = each.IsDamaged,
+                        ["lastWriteTimeUtc"] = TimeOf(each),
                     }),
             });
         }
         else
         {
-            Array.ForEach(files, each => call.Terminal.Print($"{(object?)each.Length ?? "damaged",9}  {each.Name}"));
-            call.Terminal.Print(
+            foreach (FileEntry file in files)
+            {
+                string time = call.Flag(s_times) ? $"{TimeOf(file),19:yyyy-MM-dd HH:mm:ss}  " : "";
+                call.Terminal.Print($"{(file.IsDamaged ? "damaged" : file.Length),9}  {time}{file.Name}");
+            }
+
+            call.Terminal.Say(
                 $"{Numbers.Count(files.Length, "file")}. In all, {store.UsedBytes} bytes are used and "
                 + $"{store.FreeBytes} free.");
         }
 
-        return files.Any(each => each.Length is null) ? Tool.Failed : Tool.Done;
+        return files.Any(each => each.IsDamaged) ? Tool.Failed : Tool.Done;
     }
 
     private static Result Remove(Invocation call, FileStore store)
     {
-        string[] names = [.. call.Texts(s_names).Distinct()];
-        if (names.FirstOrDefault(name => !store.Exists(name)) is { } missing)
+        // A file's own name may end in a slash.
+        string[] folders = [.. call.Texts(s_names).Where(name => name.EndsWith('/') && !store.Exists(name))];
+        string[] Find(string typed) =>
+            folders.Contains(typed) ? [.. StoredNames.From(store, typed).Select(each => each.File.Name)]
+                : StoredNames.Find(store, typed) is { } name ? [name]
+                : [];
+
+        string[] names =
+        [
+            .. call.Texts(s_names)
+                .SelectMany(typed => Find(typed) is { Length: > 0 } found ? found : throw Missing(store, typed))
+                .Distinct(),
+        ];
+
+        // A folder goes in one step. What is left of the names then is single files, and those of another spelling.
+        foreach (string prefix in folders.Union(folders.Select(StoredNames.Normal)).Where(prefix => prefix != ""))
         {
-            throw Missing(store, missing);
+            store.DeleteAll(prefix);
         }
 
         Array.ForEach(names, name => store.Delete(name));

@@ -24,37 +24,43 @@ internal sealed class FilesGetCommand(Invocation call, FileStore store)
             store => new FilesGetCommand(call, store).Run(call.Text(s_name)!, call.Text(s_target) ?? Files.Standard)),
     };
 
+    // A pipe or a device keeps its own time.
+    private static void Write(Stream stream, byte[] bytes, FileEntry file)
+    {
+        stream.Write(bytes);
+        if (stream is FileStream local && !LocalFile.IsDevice(local.Name) && local.CanSeek
+            && FilesCommands.TimeOf(file) is { } time)
+        {
+            local.Flush();
+            File.SetLastWriteTimeUtc(local.SafeFileHandle, time);
+        }
+    }
+
     private int Run(string name, string target)
     {
-        bool isFile = name != Everything && !name.EndsWith('/') && store.Exists(name);
-        string prefix = isFile ? name[..(name.LastIndexOf('/') + 1)]
-            : name == Everything ? ""
-            : name.EndsWith('/') ? name
-            : name + '/';
-        string[] names = isFile ? [name] : FilesCommands.NamesFrom(store, prefix);
-        if (names.Length == 0 && name != Everything)
-        {
-            throw FilesCommands.Missing(store, name);
-        }
-
+        FileEntry? file = name != Everything && !name.EndsWith('/') && StoredNames.Find(store, name) is { } stored
+            ? store.GetInfo(stored)
+            : null;
+        (FileEntry File, string Below)[] files =
+            file is null ? FilesIn(name) : [(file, file.Name[(file.Name.LastIndexOf('/') + 1)..])];
         if (Files.IsStandardOutput(target))
         {
-            if (!isFile || call.Flag(Parameter.Json))
+            if (file is null || call.Flag(Parameter.Json))
             {
                 throw new UsageException("Name a TARGET. Standard output takes only the bytes of one file.");
             }
 
-            SaveFile(name, target);
+            SaveFile(file, target);
             return Tool.Done;
         }
 
-        if (isFile && !Directory.Exists(target) && !Path.EndsInDirectorySeparator(target))
+        if (file is not null && !Directory.Exists(target) && !Path.EndsInDirectorySeparator(target))
         {
-            SaveFile(name, target);
+            SaveFile(file, target);
         }
         else
         {
-            SaveFolder(names, prefix, target);
+            SaveFolder(files, target);
         }
 
         call.Report(new(
@@ -72,27 +78,35 @@ internal sealed class FilesGetCommand(Invocation call, FileStore store)
         return _saved.Any(each => each.Path is null) ? Tool.Failed : Tool.Done;
     }
 
-    private void SaveFile(string name, string path)
+    private (FileEntry File, string Below)[] FilesIn(string folder) =>
+        StoredNames.From(store, folder == Everything ? "" : folder.EndsWith('/') ? folder : folder + '/') switch
+        {
+            { Length: > 0 } files => files,
+            _ when folder is Everything or Everything + "/" => StoredNames.From(store, ""),
+            _ => throw FilesCommands.Missing(store, folder),
+        };
+
+    private void SaveFile(FileEntry file, string path)
     {
         byte[] bytes = [];
-        ProgressBar.Show(call.Terminal, "Reading", store.GetLength(name), report => bytes = Read(name, report));
-        call.WriteFile(path, stream => stream.Write(bytes));
-        _saved.Add((name, path, bytes.Length));
+        ProgressBar.Show(call.Terminal, "Reading", file.Length, report => bytes = Read(file.Name, report));
+        call.WriteFile(path, stream => Write(stream, bytes, file));
+        _saved.Add((file.Name, path, bytes.Length));
     }
 
-    private void SaveFolder(string[] names, string prefix, string folder)
+    private void SaveFolder((FileEntry File, string Below)[] files, string folder)
     {
         using var writer = new FolderWriter(folder);
         List<string> notes = [];
-        long total = names.Sum(name => Damage.Try(() => store.GetLength(name)));
-        ProgressBar.Show(call.Terminal, "Reading", total, report =>
+        ProgressBar.Show(call.Terminal, "Reading", files.Sum(each => each.File.Length), report =>
         {
             long before = 0;
-            foreach (string name in names.OrderBy(name => FolderWriter.IsFit(name[prefix.Length..]) ? 0 : 1))
+            foreach ((FileEntry file, string below) in files.OrderBy(each => FolderWriter.IsFit(each.Below) ? 0 : 1))
             {
+                string name = file.Name;
                 byte[]? bytes = Damage.Try(() => Read(name, done => report(before + done)));
-                string? path = bytes is null ? null : writer.Add(name[prefix.Length..], stream => stream.Write(bytes));
-                if (path != name[prefix.Length..])
+                string? path = bytes is null ? null : writer.Add(below, stream => Write(stream, bytes, file));
+                if (path != below)
                 {
                     notes.Add(path is null ? $"'{name}' is damaged, and was left out." : $"'{name}' was saved as {path}.");
                 }

@@ -1,19 +1,10 @@
-using System.Text.Json.Nodes;
 using Iot.Device.WinbondFlash.Storage;
 
 namespace WinbondFlash.Cli;
 
-/// <summary>
-/// 'files put'. All is read from the PC before the first file is stored, so that a fault there changes nothing.
-/// </summary>
+/// <summary>'files put'.</summary>
 internal sealed class FilesPutCommand(Invocation call)
 {
-    private const int ChunkSize = 16 * Numbers.KiB;
-
-    // No file store is larger, or has room for more files.
-    private const int MostBytes = 64 * Numbers.MiB;
-    private const int MostFiles = 65_536;
-
     private static readonly Parameter s_source =
         new("SOURCE", null, "A file or a folder of the PC, or - for standard input.", Required: true);
 
@@ -26,149 +17,175 @@ internal sealed class FilesPutCommand(Invocation call)
     private static readonly Parameter s_size =
         new("--size", "N", "The size of the partition, if it has to be made: the one that your program opens it with.");
 
-    private readonly List<(string Name, byte[] Bytes)> _files = [];
-    private long _total;
+    private static readonly Parameter s_sync =
+        new("--sync", null, "Also remove the stored files below NAME that the folder lacks.");
+
+    private static readonly Parameter s_exclude = new(
+        "--exclude", "PATTERN", "Neither store nor remove what matches, such as '*.map'. It may be repeated.")
+    {
+        Repeats = true,
+    };
+
+    private static readonly Parameter s_hidden =
+        new("--hidden", null, "Also store .git, .hg, .svn, .DS_Store and ._*.");
+    private static readonly Parameter s_dryRun = new("--dry-run", null, "Say what would change, and change nothing.");
+
+    private readonly FileFilter _filter = new(call.Texts(s_exclude), call.Flag(s_hidden));
 
     public static Verb Put { get; } = new(
         "put",
-        "Store a file, or all files of a folder. The partition, and on a blank chip the volume, is made if there is none.")
+        "Store a file, or all files of a folder, and skip those that are equal. "
+        + "The partition, and on a blank chip the volume, is made if there is none.")
     {
-        Takes = [s_source, s_name, s_size, Parameter.Json, .. RegionArguments.All],
-        Examples = ["files put index.html www/ --device spi:0.0", "files put site www --size 1M --image volume.bin"],
-        Run = call => new FilesPutCommand(call).Run(call.Text(s_source)!, call.Text(s_name)),
+        Takes =
+            [s_source, s_name, s_size, s_sync, s_exclude, s_hidden, s_dryRun, Parameter.Json, .. RegionArguments.All],
+        Examples =
+        [
+            "files put index.html www/ --device spi:0.0",
+            "files put site www --size 1M --image volume.bin",
+            "files put site www --sync --exclude drafts --dry-run --device spi:0.0",
+        ],
+        Run = call => new FilesPutCommand(call).Run(call.Text(s_source)!, Target(call.Text(s_name) ?? "")),
     };
 
-    private int Run(string source, string? name)
+    private bool IsDryRun => call.Flag(s_dryRun);
+
+    // A shell on Windows completes a folder as .\www\.
+    private static string Target(string typed)
+    {
+        string name = typed.Replace(Path.DirectorySeparatorChar, '/');
+        return StoredNames.Normal(name is "." or [.., '/', '.'] ? name + '/' : name);
+    }
+
+    private static string SizeAsTyped(int size) =>
+        size % Numbers.MiB == 0 ? $"{size / Numbers.MiB}M" : $"{size / Numbers.KiB}K";
+
+    private int Run(string source, string name)
     {
         int? size = call.Number(s_size);
-        Gather(source, name);
+        string prefix = name is "" or [.., '/'] ? name : name + '/';
+        SourceFiles files = Gather(source, name, prefix);
+        PutPlan Plan(FileStore store) => new(call.Terminal, store, files.All, stored => IsInStep(stored, prefix));
+        string option = RangeArguments.HasAddresses(call) ? Parameter.Length.Name : s_size.Name;
         var where = new RegionArguments(call, PartitionKind.Files)
         {
             NewSize = size,
+            IsDryRun = IsDryRun,
             Create = (volume, partition) => volume.OpenFiles(partition, size ?? throw new ArgumentException(
                 $"There is no partition '{partition}' yet. Give --size to make it, "
                 + "with the size that your program opens it with.")),
-            Rehearse = region => RequireRoom(FileStore.Mount(region).FreeBytes),
+            Rehearse = region => Plan(FileStore.Open(region))
+                .Order(region.Capacity, least => $"It fits with {option} {SizeAsTyped(least)}."),
         };
-        return where.Change(region => Store(FileStore.Open(region)));
+        return where.Change(region =>
+        {
+            string Advice(int least) => where.PartitionName is { } partition
+                ? $"It fits after 'wbflash volume resize {partition} --size {SizeAsTyped(least)}'."
+                : $"It fits in a region of {SizeAsTyped(least)}.";
+
+            // Even a mount writes, so the chip is mounted only once the files are known to fit.
+            PutPlan plan = Plan(FileStore.Open(new ScratchMemory(region)));
+            FileChange[] steps = plan.Order(region.Capacity, Advice);
+            FileStore store = FileStore.Open(region);
+            if (!plan.IsFor(store))
+            {
+                plan = Plan(store);
+                steps = plan.Order(region.Capacity, Advice);
+            }
+
+            if (!IsDryRun)
+            {
+                Apply(store, [.. steps.Where(step => step.Status != FileStatus.Equal || step.StoredName != step.Name)]);
+            }
+
+            files.TellOfSelection();
+            return Describe(plan.Changes, store);
+        });
     }
 
-    private void Gather(string source, string? given)
+    private SourceFiles Gather(string source, string name, string prefix)
     {
-        string? name = given == "." ? null : given;
+        var files = new SourceFiles(call.Terminal, _filter);
         if (source != Files.Standard && Directory.Exists(source))
         {
-            AddFolder(new(source), name is null ? "" : name.EndsWith('/') ? name : name + '/');
+            files.AddFolder(source, prefix);
         }
-        else if (name is not null && !name.EndsWith('/'))
+        else if (call.Flag(s_sync) || call.IsGiven(s_exclude))
         {
-            AddFile(source, name);
+            throw new UsageException($"--sync and --exclude go with a folder, and {source} is none. Check the name.");
         }
         else
         {
-            string own = source != Files.Standard
-                ? Path.GetFileName(source)
-                : throw new UsageException("Give a NAME for what comes from standard input.");
-            AddFile(source, name + own);
+            files.AddFile(source, name != prefix ? name
+                : source != Files.Standard ? prefix + Composition.Compose(Path.GetFileName(source))
+                : throw new UsageException("Give a NAME for what comes from standard input."));
         }
 
-        if (_files.Count == 0)
-        {
-            throw new InvalidDataException($"{source} holds no files. Check that it is the right folder.");
-        }
+        return files.All.Count > 0
+            ? files
+            : throw new InvalidDataException(
+                $"{source} holds no files, or only those that are left out. Check that it is the right folder.");
     }
 
-    private void AddFolder(DirectoryInfo folder, string prefix)
-    {
-        FileSystemInfo[] entries = folder.GetFileSystemInfos();
-        foreach (FileSystemInfo entry in entries.OrderBy(entry => entry.Name, StringComparer.Ordinal))
-        {
-            if (entry is not DirectoryInfo inner)
-            {
-                AddFile(entry.FullName, prefix + entry.Name);
-            }
-            else if (inner.LinkTarget is null)
-            {
-                AddFolder(inner, $"{prefix}{entry.Name}/");
-            }
-            else
-            {
-                throw new IOException(
-                    $"{inner.FullName} is a link to a folder, which is not followed. "
-                    + "Copy the folder there, or put it by itself.");
-            }
-        }
-    }
+    private bool IsInStep(string stored, string prefix) =>
+        call.Flag(s_sync) && StoredNames.Normal(stored) is var name && name.StartsWith(prefix, StringComparison.Ordinal)
+            && !_filter.IsExcluded(name[prefix.Length..]);
 
-    private void AddFile(string path, string name)
+    private void Apply(FileStore store, FileChange[] steps)
     {
-        Names.Require(name, FileStore.MaxNameLength, "file");
-        using Stream stream = Files.Open(call.Terminal, path);
-        long room = MostBytes - _total;
-        byte[]? bytes = stream.CanSeek && stream.Length > room ? null : Files.ReadStart(stream, room + 1);
-        if (bytes is null || bytes.Length > room || _files.Count == MostFiles)
-        {
-            throw new InvalidDataException($"With {path} this is more than any file store holds. Nothing was changed.");
-        }
-
-        _files.Add((name, bytes));
-        _total += bytes.Length;
-    }
-
-    private void RequireRoom(long room)
-    {
-        if (_total > room)
-        {
-            throw new FlashException(
-                $"There is room for {Numbers.Count(room, "byte")} at most, and this has {_total}. Nothing was changed.");
-        }
-    }
-
-    private Result Store(FileStore store)
-    {
-        RequireRoom(
-            store.FreeBytes
-            + _files.Where(file => store.Exists(file.Name)).Sum(file => Damage.Try(() => store.GetLength(file.Name))));
-        int stored = 0;
+        int finished = 0;
         long before = 0;
+        long total = steps.Where(step => step.Writes).Sum(step => step.Length);
         try
         {
-            ProgressBar.Show(call.Terminal, "Storing", _total, report =>
+            ProgressBar.Show(call.Terminal, "Storing", total, report =>
             {
-                foreach ((string name, byte[] bytes) in _files)
+                foreach (FileChange step in steps)
                 {
-                    Write(store, name, bytes, done => report(before + done));
-                    before += bytes.Length;
-                    stored++;
+                    step.Apply(store, done =>
+                    {
+                        report(before + done);
+                        call.Terminal.Interrupt.ThrowIfCancellationRequested();
+                    });
+                    before += step.Writes ? step.Length : 0;
+                    finished++;
                 }
             });
         }
         catch (Exception e) when (e is IOException or OperationCanceledException)
         {
             // An image is saved only when all went well.
-            string state = stored == 0 || call.Text(RegionArguments.Image) is not null
+            string state = finished == 0 || call.Text(RegionArguments.Image) is not null
                 ? "No file was changed."
-                : $"The {Numbers.Count(stored, "file")} before it went in, and the others are as they were.";
+                : $"The {Numbers.Count(finished, "change")} before it went in. The same command makes the others.";
             throw new IOException(
-                $"'{_files[stored].Name}' was not stored. {(e is IOException ? e.Message : "Interrupted.")} {state}", e);
+                $"'{steps[finished].Name}' was not {(steps[finished].Local is null ? "removed" : "stored")}. "
+                + $"{(e is IOException ? e.Message : "Interrupted.")} {state}",
+                e);
         }
-
-        return new(
-            $"Stored {Numbers.Count(stored, "file")}, {Numbers.Count(_total, "byte")}. {store.FreeBytes} bytes are free.",
-            Json.Array(_files, file => new JsonObject { ["name"] = file.Name, ["length"] = file.Bytes.Length }));
     }
 
-    private void Write(FileStore store, string name, byte[] bytes, ProgressBar.Report report)
+    private Result Describe(FileChange[] changes, FileStore store)
     {
-        call.Terminal.Interrupt.ThrowIfCancellationRequested();
-        using FileWriter writer = store.Create(name);
-        for (int done = 0; done < bytes.Length; done += ChunkSize)
+        foreach (FileChange change in changes.Where(change => change.StoredName != change.Name))
         {
-            report(done);
-            call.Terminal.Interrupt.ThrowIfCancellationRequested();
-            writer.Write(bytes, done, Math.Min(ChunkSize, bytes.Length - done));
+            call.Terminal.Tell(
+                $"'{change.StoredName}' {(IsDryRun ? "would be" : "was")} respelled as '{change.Name}'.");
         }
 
-        writer.Commit();
+        FileChange[] written = [.. changes.Where(change => change.Writes)];
+        long bytes = written.Sum(change => change.Length);
+        string amount = $"{Numbers.Count(written.Length, "file")}, {Numbers.Count(bytes, "byte")}";
+        int Count(FileStatus status) => changes.Count(change => change.Status == status);
+        string counts = $"{Count(FileStatus.Added)} added, {Count(FileStatus.Changed)} changed, "
+            + $"{Count(FileStatus.Equal)} equal, {Count(FileStatus.Removed)} removed";
+        return new(
+            IsDryRun
+                ? $"Would store {amount}: {counts}. Nothing was changed."
+                : $"Stored {amount}{(bytes > 0 ? call.Took(bytes) : "")}: {counts}. {store.FreeBytes} bytes are free.",
+            Json.Array(changes, change => change.ToJson()))
+        {
+            Details = [.. changes.Where(each => each.Status != FileStatus.Equal).Select(each => each.ToLine())],
+        };
     }
 }

@@ -77,6 +77,7 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal)
         }
         else
         {
+            Array.ForEach(result.Details, line => terminal.Print(line));
             terminal.Say(result.Line, Tone.Good);
         }
 

@@ -38,6 +38,12 @@ internal sealed class RegionArguments(Invocation call, PartitionKind kind)
     /// </summary>
     public int? NewSize { get; init; }
 
+    /// <summary>Makes <see cref="Change"/> work on a copy in RAM.</summary>
+    public bool IsDryRun { get; init; }
+
+    /// <summary>The partition that was found. Null before that, and for a region outside a volume.</summary>
+    public string? PartitionName { get; private set; }
+
     private string KindName => Partition.NameOf(kind);
 
     /// <summary>
@@ -74,7 +80,19 @@ internal sealed class RegionArguments(Invocation call, PartitionKind kind)
     public int Change(Func<FlashPartition, Result> change)
     {
         Func<IFlashMemory, Extent> rangeIn = Parse();
-        return call.Report(WithMemory(call, changes: true, memory => Use(Writable(memory, rangeIn(memory)), change)));
+        return call.Report(WithMemory(call, changes: !IsDryRun, chip =>
+        {
+            IFlashMemory memory = IsDryRun ? new ScratchMemory(chip) : chip;
+            FlashPartition region = Writable(memory, rangeIn(memory));
+
+            // The command is about to format a blank range, as it would a new partition.
+            if (Rehearse is not null && RangeArguments.HasAddresses(call) && FlashContents.Find(region) is null)
+            {
+                Rehearse(new(new SimulatedMemory(region.Capacity), 0, region.Capacity));
+            }
+
+            return Use(region, change);
+        }));
     }
 
     // The library would advise the size of the volume's table, which is a block store too.
@@ -139,9 +157,10 @@ internal sealed class RegionArguments(Invocation call, PartitionKind kind)
                 $"'{partition.Name}' is a {partition.KindName} partition, and this command needs a {KindName} one.");
         }
 
+        PartitionName = partition.Name;
         return partition.Range.Length == (NewSize ?? partition.Range.Length) ? partition.Range : throw new FlashException(
             $"'{partition.Name}' exists, with {Numbers.Bytes(partition.Range.Length)}. "
-            + "Leave out --size, or run 'wbflash volume remove' first.");
+            + $"Leave out --size, or run 'wbflash volume resize {partition.Name} --size N' first.");
     }
 
     private Partition? Choose(ChipVolume volume, string? name)
@@ -196,7 +215,7 @@ internal sealed class RegionArguments(Invocation call, PartitionKind kind)
         Create!(volume, name);
         PartitionInfo made = volume.Partitions.First(each => each.Name == name);
         var range = new Extent(start + made.Start, made.Size);
-        call.Terminal.Tell($"Made the partition '{name}', {range}.");
+        call.Terminal.Tell($"{(IsDryRun ? "Would make" : "Made")} the partition '{name}', {range}.");
         return range;
     }
 

@@ -48,7 +48,7 @@ internal sealed record Parameter(string Name, string? Value, string Summary, boo
     /// <summary>An option's short name.</summary>
     public string? Alias { get; init; }
 
-    /// <summary>Whether an argument takes all the words that are left.</summary>
+    /// <summary>Whether an argument takes all the words that are left, or an option may be repeated.</summary>
     public bool Repeats { get; init; }
 
     /// <summary>Whether an argument's words may be empty, or negative numbers.</summary>

@@ -29,6 +29,9 @@ internal sealed class Terminal(Stream? input, Stream output, TextWriter error)
     /// <summary>The value of WBFLASH_DEVICE.</summary>
     public string? DefaultDevice { get; init; }
 
+    /// <summary>The value of SOURCE_DATE_EPOCH.</summary>
+    public string? SourceDateEpoch { get; init; }
+
     /// <summary>Set by Ctrl-C and by the signals that end a process.</summary>
     public CancellationToken Interrupt { get; init; }
 

@@ -20,7 +20,8 @@ internal sealed class Trace
     // The range of an axis overflows beyond this.
     private const double Largest = 1e300;
 
-    private Dictionary<long, Bucket> _buckets = [];
+    private readonly Dictionary<long, Bucket> _buckets = [];
+    private readonly List<Bucket> _narrow = [];
     private int _shift;
 
     /// <summary>How many values were NaN, infinite or too large to draw.</summary>
@@ -34,13 +35,11 @@ internal sealed class Trace
         Put(new(sample.X, sample.X, isDrawn ? sample : null, isDrawn ? sample : null));
         while (_buckets.Count > MostBuckets)
         {
-            Dictionary<long, Bucket> narrow = _buckets;
-            _buckets = new(MostBuckets);
+            _narrow.AddRange(_buckets.Values);
+            _buckets.Clear();
             _shift++;
-            foreach (Bucket bucket in narrow.Values)
-            {
-                Put(bucket);
-            }
+            _narrow.ForEach(Put);
+            _narrow.Clear();
         }
     }
 

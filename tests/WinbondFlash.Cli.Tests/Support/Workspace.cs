@@ -45,6 +45,8 @@ public abstract class Workspace : IDisposable
     /// <summary>What WBFLASH_DEVICE holds for the tool.</summary>
     protected string DeviceVariable { get; set; }
 
+    protected string SourceDateEpoch { get; set; }
+
     protected string ChipFile => At("chip.bin");
 
     public void Dispose()
@@ -159,6 +161,7 @@ public abstract class Workspace : IDisposable
             new Terminal(new MemoryStream(input), output, error)
             {
                 DefaultDevice = DeviceVariable,
+                SourceDateEpoch = SourceDateEpoch,
                 Interrupt = interrupt,
             });
         Match notice = Regex.Match(error.ToString(), @"\A.* did not exist, so it is a new, blank .*\n");

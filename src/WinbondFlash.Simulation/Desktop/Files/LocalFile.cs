@@ -123,6 +123,6 @@ internal static class LocalFile
         }
     }
 
-    private static bool IsDevice(string path) =>
+    public static bool IsDevice(string path) =>
         path.StartsWith("/dev/", StringComparison.Ordinal) && !path.StartsWith("/dev/shm/", StringComparison.Ordinal);
 }
