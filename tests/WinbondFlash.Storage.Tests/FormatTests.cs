@@ -46,6 +46,8 @@ public class FormatTests
     [InlineData("store-v2-cut-in-record.bin")]
     [InlineData("store-v2-cut-in-header.bin")]
     [InlineData("store-v2-cut-in-commit.bin")]
+    [InlineData("store-v3.bin")]
+    [InlineData("store-v3-cut-in-seal.bin")]
     public void A_frozen_store_opens_whole_even_if_its_first_mount_is_cut(string name)
     {
         byte[][] expected = [.. Enumerable.Range(0, 40).Select(block => block % 5 == 4 ? null : Ramp(3 * block, 100 + (7 * block)))];
@@ -68,6 +70,7 @@ public class FormatTests
     [InlineData("log-v1-cut-in-seal.bin", 292, 336)]
     [InlineData("log-v2.bin", 230, 300)]
     [InlineData("log-v2-cut-in-mount.bin", 240, 300)]
+    [InlineData("log-v3.bin", 187, 300)]
     public void A_frozen_log_opens_whole_even_if_its_first_mount_is_cut(string name, int firstAfterRoll, int next)
     {
         byte[][] Records(int first) => [.. Enumerable.Range(first, next - first).Select(sequence => Ramp(sequence, 50 + (sequence % 200)))];

@@ -42,6 +42,7 @@ public class LogRecoveryTests
         int copy = (records * SmallSegment) + 1;
         _memory.Erase(records * SmallSegment, SmallSegment);
         _memory.Poke(copy, formatted.Image()[copy..(copy + 96)]);
+        Assert.Empty(RecordLog.Mount(_memory, readOnly: true).Check().Findings);
         Assert.Equal(0, RecordLog.Mount(_memory).NextSequence);
         Assert.Equal(formatted.Image()[copy..(copy + 192)], _memory.Image()[copy..(copy + 192)]);
     }

@@ -20,6 +20,7 @@ namespace Iot.Device.WinbondFlash
         /// Takes <paramref name="length"/> bytes from <paramref name="start"/> on. Both are multiples of the sector
         /// size.
         /// </summary>
+        /// <exception cref="ArgumentException">The run is empty, is not whole sectors, or ends past the memory.</exception>
         public FlashPartition(IFlashMemory memory, int start, int length)
             : this(memory, start, length, isRevocable: false)
         {

@@ -72,6 +72,10 @@ namespace Iot.Device.WinbondFlash.Storage
         /// A power cut leaves the old store or the new one. The old bytes stay on the chip until their segments are
         /// reused, or until <see cref="Purge"/>.
         /// </summary>
+        /// <param name="region">From 32 KiB to 64 MiB.</param>
+        /// <param name="blockSize">From 16 to 4096 bytes.</param>
+        /// <param name="blockCount">Too many are refused, with the most that fit.</param>
+        /// <exception cref="StorageException">Too few segments work for so many blocks.</exception>
         public static BlockStore Format(IFlashMemory region, int blockSize, int blockCount)
         {
             var ring = new RingParts(region, HeaderKind.Store);
@@ -104,8 +108,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>
         /// Makes a damaged store whole and writable again, and keeps all that it can. A block with one flipped bit is
-        /// mended. One that is damaged worse gets its newest older value, or none. It writes nothing to a healthy store.
-        /// Open the store anew afterwards.
+        /// mended. One that is damaged worse gets its newest older value, or none. It writes nothing to a healthy
+        /// store. Open the store anew afterwards.
         /// </summary>
         /// <remarks>
         /// A power cut in it loses nothing more. Every block may then read as damaged, until it is called again.
@@ -115,16 +119,20 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <exception cref="StorageException">
         /// The region holds no store, or none of its headers is left to tell its geometry, or it is worn out.
         /// </exception>
-        public static CheckReport Repair(IFlashMemory region) => RepairIfDamaged(region, 0, 0);
+        public static CheckReport Repair(IFlashMemory region) => BlockRepair.Run(region, 0, 0);
 
         /// <summary>
         /// The same for a store whose only header may be gone, which can happen until it first fills a segment. The
         /// geometry is used only then.
         /// </summary>
+        /// <returns>What <see cref="Repair(IFlashMemory)"/> returns.</returns>
+        /// <exception cref="StorageException">
+        /// Nothing shows that the region holds a store, or it is worn out.
+        /// </exception>
         public static CheckReport Repair(IFlashMemory region, int blockSize, int blockCount)
         {
             _ = new BlockStore(new RingParts(region, HeaderKind.Store), blockSize, blockCount);
-            return RepairIfDamaged(region, blockSize, blockCount);
+            return BlockRepair.Run(region, blockSize, blockCount);
         }
 
         /// <summary>
@@ -134,6 +142,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <exception cref="StorageException">
         /// The region is worn out, or too damaged to write to. The block is as after a power cut.
         /// </exception>
+        /// <exception cref="ArgumentException">There is no such block, or the data is too long.</exception>
+        /// <exception cref="InvalidOperationException">The store is mounted read-only.</exception>
         [MethodImpl(MethodImplOptions.Synchronized)]
         public void Write(int block, byte[] data, int offset, int count)
         {
@@ -152,6 +162,10 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>
         /// Reads a block, unless it was never written or is deleted. The buffer needs room for what was written.
         /// </summary>
+        /// <returns>
+        /// False if the block has no value. <paramref name="count"/> is the value's length, or else 0.
+        /// </returns>
+        /// <exception cref="ArgumentException">There is no such block, or its value does not fit.</exception>
         /// <exception cref="StorageException">The block is damaged. See <see cref="Repair(IFlashMemory)"/>.</exception>
         [MethodImpl(MethodImplOptions.Synchronized)]
         public bool TryRead(int block, byte[] buffer, int offset, out int count)
@@ -193,6 +207,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// Makes a block read as never written, as atomically and durably as a write. Its bytes stay until
         /// <see cref="Purge"/>.
         /// </summary>
+        /// <exception cref="StorageException">The region is worn out, or too damaged to write to.</exception>
         [MethodImpl(MethodImplOptions.Synchronized)]
         public void Delete(int block)
         {
@@ -257,6 +272,7 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Reads every block and all bookkeeping, and reports what is damaged.</summary>
+        /// <returns>The findings. Damage does not throw here, and nothing is repaired.</returns>
         [MethodImpl(MethodImplOptions.Synchronized)]
         public CheckReport Check()
         {
@@ -286,8 +302,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Mounts a store so that each block reads as the best value that is left, and makes that so on the flash unless it
-        /// is read-only. The geometry is used only if no header is left.
+        /// Mounts a store so that each block reads as the best value that is left, and makes that so on the flash
+        /// unless it is read-only. The geometry is used only if no header is left.
         /// </summary>
         internal static BlockRepair BeginRepair(IFlashMemory region, int blockSize, int blockCount, bool readOnly)
         {
@@ -323,8 +339,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Says that a block's value no longer matters, so that collection need not copy it. Until it is written, it reads
-        /// as any value that it has had, or as none. This touches no flash, and the next mount forgets it.
+        /// Says that a block's value no longer matters, so that collection need not copy it. Until it is written, it
+        /// reads as any value that it has had, or as none. This touches no flash, and the next mount forgets it.
         /// </summary>
         [MethodImpl(MethodImplOptions.Synchronized)]
         internal void Discard(int block) => _index.Discard(block);
@@ -344,7 +360,9 @@ namespace Iot.Device.WinbondFlash.Storage
         internal SegmentSurvey Survey() =>
             new SegmentSurvey(_ring.State, _ring.Headers, _ring.Fronts, _index, _slots.PerSegment);
 
-        /// <summary>Makes the next write go to another segment than the last. That one is erased no sooner than the next.</summary>
+        /// <summary>
+        /// Makes the next write go to another segment than the last. That one is erased no sooner than the next.
+        /// </summary>
         [MethodImpl(MethodImplOptions.Synchronized)]
         internal void StartNewSegment()
         {
@@ -376,27 +394,6 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 throw StorageErrors.DamagedIndex();
             }
-        }
-
-        private static CheckReport RepairIfDamaged(IFlashMemory region, int blockSize, int blockCount)
-        {
-            try
-            {
-                CheckReport check = Mount(region, readOnly: true).Check();
-                if (check.DamageCount == 0)
-                {
-                    return check;
-                }
-            }
-            catch (StorageException e) when (e.Error == StorageError.Damaged || (e.Error == StorageError.Foreign && blockSize > 0))
-            {
-                // The records themselves may yet show a store.
-            }
-
-            BlockRepair repair = BeginRepair(region, blockSize, blockCount, readOnly: false);
-            CheckReport report = repair.Report();
-            repair.End();
-            return report;
         }
 
         private RingFormatter NewFormatter(int blockCount)

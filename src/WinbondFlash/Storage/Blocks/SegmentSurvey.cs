@@ -34,7 +34,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Tells whether a segment has no committed header, and is not retired.</summary>
-        public bool LacksHeader(int segment) => !_ring.Current.IsRetired(segment) && _headers.ReadSequence(segment) == 0;
+        public bool LacksHeader(int segment) =>
+            !_ring.Current.IsRetired(segment) && _headers.ReadSequence(segment) == 0;
 
         /// <summary>
         /// Makes later mounts take the roll to the lost head for one that was cut, and so drops all that followed it.

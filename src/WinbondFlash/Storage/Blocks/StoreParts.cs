@@ -31,7 +31,8 @@ namespace Iot.Device.WinbondFlash.Storage
             var filler = new SpareFiller(state, ring.Spare, ring.Health, Slots, slotWriter, Index, guide);
             var collector = new Collector(state, ring.Roll, ring.Health, Index, head, planner, filler, Salvage);
             var pacer = new Pacer(state, ring.Headers, ring.Spare, Index, head, planner);
-            Writer = new StoreWriter(state, ring.Spare, Index, head, collector, pacer, new WriteStreak(ring.Region), slotWriter);
+            Writer = new StoreWriter(
+                state, ring.Spare, Index, head, collector, pacer, new WriteStreak(ring.Region), slotWriter);
             Mounter = new StoreMounter(state, ring.Roll, Slots, slotWriter, tails, Index, head, collector);
         }
 
@@ -54,7 +55,8 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             var lostHead = new LostHead(ring.Region, ring.Reader, ring.State, ring.Headers, ring.Table, Slots);
             StoreChecker checker = NewChecker(ring, Index, Reader);
-            return new StoreRepairer(ring.State, ring.Mounter, ring.Spare, lostHead, checker, Mounter, Index, Writer, Salvage!);
+            return new StoreRepairer(
+                ring.State, ring.Mounter, ring.Spare, lostHead, checker, Mounter, Index, Writer, Salvage!);
         }
     }
 }

@@ -131,7 +131,9 @@ namespace Iot.Device.WinbondFlash.Storage
                 return Outcome.TooLong;
             }
 
-            return _place.ReadData(Sequence, _header, buffer, offset) == ReadState.Valid ? Outcome.Intact : Outcome.Damaged;
+            return _place.ReadData(Sequence, _header, buffer, offset) == ReadState.Valid
+                ? Outcome.Intact
+                : Outcome.Damaged;
         }
 
         private string StepOverDamage(Outcome outcome)

@@ -1,6 +1,8 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
-    /// <summary>Appends records to a log's head, and entries to its table. It rolls when the head is full or fails.</summary>
+    /// <summary>
+    /// Appends records to a log's head, and entries to its table. It rolls when the head is full or fails.
+    /// </summary>
     internal sealed class LogHead
     {
         /// <summary>The room that <see cref="SkipTo"/> takes.</summary>

@@ -119,7 +119,9 @@ namespace Iot.Device.WinbondFlash.Storage
         public long Search(long sequence)
         {
             long end = RunEnd < _head.Next ? RunEnd : _head.Next;
-            FoundRecord? found = _segment == None ? null : _search.Find(_searchFrom, _searchBefore, Limit, sequence, end);
+            FoundRecord? found = _segment == None
+                ? null
+                : _search.Find(_searchFrom, _searchBefore, Limit, sequence, end);
             if (found == null || found.Sequence == FoundRecord.Unnumbered)
             {
                 return FoundRecord.Unnumbered;

@@ -47,8 +47,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Reads a record's header. It is valid if it tells a length that ends within <paramref name="limit"/>, and blank
-        /// also where no header fits. Where the two lengths truly disagree, the CRC chooses.
+        /// Reads a record's header. It is valid if it tells a length that ends within <paramref name="limit"/>, and
+        /// blank also where no header fits. Where the two lengths truly disagree, the CRC chooses.
         /// </summary>
         /// <remarks>The header still has the previous record's length, which says whether reading ahead pays.</remarks>
         public ReadState ReadHeader(int address, int limit, long sequence, RecordHeader header, ReadWindow window)
@@ -132,7 +132,9 @@ namespace Iot.Device.WinbondFlash.Storage
             Fields.Put32(_page, CrcAt, ComputeCrc(address, data, offset, count) ^ salt);
             Array.Copy(data, offset, _page, HeaderSize, withHeader);
             WriteFault? fault = _writer.Program(address, _page, 0, HeaderSize + withHeader);
-            return fault == null && withHeader < count ? _writer.Program(address + HeaderSize, data, offset, count) : fault;
+            return fault == null && withHeader < count
+                ? _writer.Program(address + HeaderSize, data, offset, count)
+                : fault;
         }
 
         /// <summary>Programs an intact record over itself, which makes every unstable bit a stable 0.</summary>

@@ -19,7 +19,12 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly RecordSearch _search;
 
         public LogSegments(
-            Region region, TrustedReader reader, RingState ring, HeaderReader headers, SegmentTable table, RecordSearch search)
+            Region region,
+            TrustedReader reader,
+            RingState ring,
+            HeaderReader headers,
+            SegmentTable table,
+            RecordSearch search)
         {
             _region = region;
             _reader = reader;
@@ -32,7 +37,8 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool HasHeader(int segment) => _table.SequenceOf(segment) != 0;
 
         /// <summary>For any segment but the head, this follows <see cref="Load"/>.</summary>
-        public long FirstRecordOf(int segment) => _ring.Current.IsInUse(segment) ? _table.FirstRecordOf(segment) : Empty;
+        public long FirstRecordOf(int segment) =>
+            _ring.Current.IsInUse(segment) ? _table.FirstRecordOf(segment) : Empty;
 
         public bool IsOlder(int segment, int other) => FirstRecordOf(segment) == FirstRecordOf(other)
             ? _table.SequenceOf(segment) < _table.SequenceOf(other)
@@ -52,7 +58,9 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        /// <summary>Takes a head that has lost its header into use, unless no other segment is free for the next.</summary>
+        /// <summary>
+        /// Takes a head that has lost its header into use, unless no other segment is free for the next.
+        /// </summary>
         public void KeepLostHead()
         {
             int lost = _ring.NamedSpare;
@@ -85,7 +93,9 @@ namespace Iot.Device.WinbondFlash.Storage
                     // With a reference, that there is no head can be confirmed.
                     _reader.SetReference(address, probe, probe.Length);
                     _headers.ReadAll();
-                    return !HasAnyHeader() && FindFirst(segment, 0, RecordSearch.MostPerSegment) != Empty ? segment : None;
+                    return !HasAnyHeader() && FindFirst(segment, 0, RecordSearch.MostPerSegment) != Empty
+                        ? segment
+                        : None;
                 }
             }
 

@@ -17,7 +17,12 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly RecordSearch _search;
 
         public LogTailFinder(
-            Region region, TrustedReader reader, RingState ring, LogRecords records, RunTable table, RecordSearch search)
+            Region region,
+            TrustedReader reader,
+            RingState ring,
+            LogRecords records,
+            RunTable table,
+            RecordSearch search)
         {
             _region = region;
             _reader = reader;
@@ -108,9 +113,9 @@ namespace Iot.Device.WinbondFlash.Storage
             // Count the records whose lengths can be told.
             var header = new RecordHeader();
             int lastSize = 0;
-            long first = _ring.Current.FirstRecord;
+            long next = _ring.Current.FirstRecord + tail.Count;
             ReadState state;
-            while ((state = _records.ReadHeader(tail.End, limit, first + tail.Count, header, window)) == ReadState.Valid)
+            while ((state = _records.ReadHeader(tail.End, limit, next++, header, window)) == ReadState.Valid)
             {
                 lastSize = HeaderSize + header.Length;
                 tail.End += lastSize;
@@ -146,8 +151,9 @@ namespace Iot.Device.WinbondFlash.Storage
 
             int before = tail.MustRoll ? limit : tail.Resume;
             long first = _ring.Current.FirstRecord;
+            long end = first + RecordSearch.MostPerSegment;
             return (isFollowed || tail.MustRoll)
-                && _search.Find(tail.End + HeaderSize, before, limit, first, first + RecordSearch.MostPerSegment) != null;
+                && _search.Find(tail.End + HeaderSize, before, limit, first, end) != null;
         }
 
         /// <summary>The last record is not mended: a fault in it is a tear.</summary>
@@ -170,8 +176,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Skips the numbers of as many records as damage to so many bytes can hide. They read as damaged, and are never
-        /// reused.
+        /// Skips the numbers of as many records as damage to so many bytes can hide. They read as damaged, and are
+        /// never reused.
         /// </summary>
         private void SkipNumbers(LogTail tail, int bytes)
         {

@@ -83,6 +83,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// and tests retired segments anew. A power cut leaves the old log or the new one. The old bytes stay on the
         /// chip until their segments are reused.
         /// </summary>
+        /// <param name="region">From 32 KiB to 64 MiB.</param>
+        /// <exception cref="StorageException">Fewer than two segments work.</exception>
         public static RecordLog Format(IFlashMemory region) => Format(region, firstRecord: 0);
 
         /// <summary>Mounts an existing log, and settles an append that was interrupted.</summary>
@@ -130,6 +132,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <exception cref="StorageException">
         /// The region is worn out. The record is as after a power cut: almost always absent, else whole.
         /// </exception>
+        /// <exception cref="ArgumentException">The record is too long.</exception>
+        /// <exception cref="InvalidOperationException">The log is mounted read-only.</exception>
         [MethodImpl(MethodImplOptions.Synchronized)]
         public long Append(byte[] data, int offset, int count)
         {
@@ -158,6 +162,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// Makes a cursor at a record from 0 to <see cref="NextSequence"/>. If that one has been dropped, it reads from
         /// the oldest, and counts what it missed.
         /// </summary>
+        /// <exception cref="ArgumentOutOfRangeException">The log has not yet come to that number.</exception>
         public LogCursor ReadFrom(long sequence)
         {
             long next = NextSequence;
@@ -176,6 +181,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// Makes a cursor at the first of the newest <paramref name="count"/> records, or at the oldest if there are
         /// fewer.
         /// </summary>
+        /// <exception cref="ArgumentOutOfRangeException">The count is negative.</exception>
         [MethodImpl(MethodImplOptions.Synchronized)]
         public LogCursor ReadLast(int count)
         {
@@ -235,6 +241,9 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Reads every record and all bookkeeping, and reports what is damaged.</summary>
+        /// <returns>
+        /// The findings, of which one covers each row of damaged records. Damage does not throw here.
+        /// </returns>
         [MethodImpl(MethodImplOptions.Synchronized)]
         public CheckReport Check()
         {
@@ -269,8 +278,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// The smallest region, of this size or more in whole sectors, into which <see cref="CopyTo"/> fits. A larger one
-        /// may hold less, where its segments are larger. It reads every record.
+        /// The smallest region, of this size or more in whole sectors, into which <see cref="CopyTo"/> fits. A larger
+        /// one may hold less, where its segments are larger. It reads every record.
         /// </summary>
         [MethodImpl(MethodImplOptions.Synchronized)]
         internal int LeastRegionSize(int size)

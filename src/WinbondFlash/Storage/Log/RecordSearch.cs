@@ -62,7 +62,8 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
 
                 found = isWanted ? new FoundRecord(address, sequence) : found;
-                address += isWanted || (sequence < least && least - sequence < MostPerSegment) ? HeaderSize + length : 1;
+                bool isEarlier = sequence < least && least - sequence < MostPerSegment;
+                address += isWanted || isEarlier ? HeaderSize + length : 1;
             }
 
             return found;

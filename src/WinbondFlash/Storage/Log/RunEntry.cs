@@ -37,7 +37,9 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public bool IsShortRun => _bytes[OpenedAt] == Fields.FlagSet;
 
-        /// <summary>An entry is opened only when it is complete, so no cut explains it if such a one is damaged.</summary>
+        /// <summary>
+        /// An entry is opened only when it is complete, so no cut explains it if such a one is damaged.
+        /// </summary>
         public bool MayHaveBeenComplete => IsOpened && _bytes[ClaimedAt] != Fields.Erased;
 
         /// <summary>It also has all the 0 bits of both flags, as stray bytes in a blank entry seldom do.</summary>

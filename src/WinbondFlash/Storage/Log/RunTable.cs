@@ -67,8 +67,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Reads an entry, which is then valid or damaged, or blank where the table has ended. Unless the window has it,
-        /// so many entries from it on are read.
+        /// Reads an entry, which is then valid or damaged, or blank where the table has ended. Unless the window has
+        /// it, so many entries from it on are read.
         /// </summary>
         public ReadState Read(int segment, int number, RunEntry entry, ReadWindow window, int ahead)
         {
@@ -121,11 +121,13 @@ namespace Iot.Device.WinbondFlash.Storage
             _writer.ProgramUnverified(Address(segment, number) + IndexAt, entry.Bytes, IndexAt, ClaimedAt - IndexAt);
 
         /// <summary>Tells later mounts that they need not program an entry again.</summary>
-        public void Settle(int segment, int number) => _writer.SetFlag(Address(segment, number) + ClaimedAt, RunEntry.Settled);
+        public void Settle(int segment, int number) =>
+            _writer.SetFlag(Address(segment, number) + ClaimedAt, RunEntry.Settled);
 
         public bool TryClaim(int segment, int number) => _writer.TrySetFlag(Address(segment, number) + ClaimedAt);
 
-        public bool TryOpen(int segment, int number) => _writer.TrySetFlag(Address(segment, number) + RunEntry.OpenedAt);
+        public bool TryOpen(int segment, int number) =>
+            _writer.TrySetFlag(Address(segment, number) + RunEntry.OpenedAt);
 
         /// <summary>Ends the promise that the run is short.</summary>
         public bool TryLengthen(int segment, int number) =>

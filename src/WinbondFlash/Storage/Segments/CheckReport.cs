@@ -67,6 +67,7 @@ namespace Iot.Device.WinbondFlash.Storage
             _intact += part._intact;
         }
 
-        internal void AddIndex(int address) => Add("The index of the segment at " + Check.Hex(address) + " is damaged.");
+        internal void AddIndex(int address) =>
+            Add("The index of the segment at " + Check.Hex(address) + " is damaged.");
     }
 }

@@ -1,8 +1,8 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// Carries erase counts across the wiping of a region, from the stores and logs that lay in it, whatever their starts
-    /// and sizes were. The counts are estimates, so one reading of each header will do.
+    /// Carries erase counts across the wiping of a region, from the stores and logs that lay in it, whatever their
+    /// starts and sizes were. The counts are estimates, so one reading of each header will do.
     /// </summary>
     internal sealed class PastWear
     {

@@ -22,7 +22,8 @@ namespace Iot.Device.WinbondFlash.Storage
             _eraser = new SegmentEraser(Region, Reader, Table);
             Spare = new Spare(State, Headers, Table, Fronts, _eraser, EraseCheck, Health);
             Roll = new Roll(Region, Reader, Fronts, Table, State, Spare, Health);
-            Mounter = new RingMounter(kind, Reader, Fronts, Headers, Table, State, new FirstFormat(Region, Reader, Writer));
+            Mounter = new RingMounter(
+                kind, Reader, Fronts, Headers, Table, State, new FirstFormat(Region, Reader, Writer));
         }
 
         public Region Region { get; }

@@ -10,8 +10,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public static Exception Foreign() => new StorageException(
             StorageError.Foreign,
-            "The region holds foreign data. Check the wiring and the region's start and length. If it held a store or a "
-                + "log, Repair keeps what is left. Format erases it.");
+            "The region holds foreign data. Check the wiring and the region's start and length. If it held a store "
+                + "or a log, Repair keeps what is left. Format erases it.");
 
         public static Exception OtherKind(HeaderKind wanted) => new StorageException(
             StorageError.Foreign,
@@ -23,7 +23,9 @@ namespace Iot.Device.WinbondFlash.Storage
         public static Exception OtherBlocks(SegmentHeader header) => new StorageException(
             StorageError.OtherGeometry,
             Check.Text(
-                "The store has {0} blocks of {1} bytes. Use Mount, Grow or Format.", header.BlockCount, header.BlockSize));
+                "The store has {0} blocks of {1} bytes. Use Mount, Grow or Format.",
+                header.BlockCount,
+                header.BlockSize));
 
         public static Exception NewerVersion() =>
             new StorageException(StorageError.NewerVersion, "The region has a newer format. Update this library.");

@@ -63,6 +63,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public int RetiredCount => _retiredCount;
 
         /// <summary>Tells whether a segment is one of those in <see cref="RetiredCount"/>.</summary>
+        /// <param name="segment">An index into <see cref="EraseCounts"/>.</param>
         public bool IsRetired(int segment)
         {
             Check.Between(segment, 0, _retired.Length - 1, nameof(segment));

@@ -10,9 +10,6 @@ namespace Iot.Device.WinbondFlash.Storage
         public const int Absent = BlockSearch.Absent;
         public const int Hidden = -2;
 
-        // One step of loading reads this many tags, or one run of them.
-        private const int TagsPerStep = 64;
-
         private readonly RingState _ring;
         private readonly TagScanner _scanner;
         private readonly BlockSearch _search;
@@ -218,22 +215,6 @@ namespace Iot.Device.WinbondFlash.Storage
 
             _workSinceLoad = 0;
             _isLoaded = true;
-        }
-
-        /// <summary>Does a part of <see cref="Load"/>.</summary>
-        public void LoadSome()
-        {
-            if (_unread == 0)
-            {
-                Load();
-                return;
-            }
-
-            int stop = Numbers.Max(_unread - TagsPerStep, 0);
-            while (_unread > stop)
-            {
-                _unread = _scanner.ReadRun(_ring.Head, _head, _unread, _scanner.TagsForFewBytes);
-            }
         }
 
         /// <summary>Reads the head's tags anew, and tells whether each names a block.</summary>

@@ -134,7 +134,9 @@ namespace Iot.Device.WinbondFlash.Storage
             // The record's salt needs the number, and the header may not have been read.
             _table.SetSequence(segment, sequence);
             int slot = summary.FindLast(block, 0, _perSegment);
-            return slot == Summary.Doubtful ? Unsure : slot == Summary.NotThere ? Absent : (segment * _perSegment) + slot;
+            return slot == Summary.Doubtful
+                ? Unsure
+                : slot == Summary.NotThere ? Absent : (segment * _perSegment) + slot;
         }
     }
 }

@@ -105,8 +105,9 @@ namespace Iot.Device.WinbondFlash.Storage
             int slot = at / _slots.BlockSize;
             int within = at % _slots.BlockSize;
             SlotRecord record = _slots.Scratch;
+            int first = segment * _slots.PerSegment;
             bool isValid = slot < _slots.PerSegment
-                && _slots.ReadOnce((segment * _slots.PerSegment) + slot, SlotRecord.OwnBlock, record) == ReadState.Valid;
+                && _slots.ReadOnce(first + slot, SlotRecord.OwnBlock, record) == ReadState.Valid;
             if (!isValid || record.Size < SlotRecord.TagSize + within + count)
             {
                 return false;

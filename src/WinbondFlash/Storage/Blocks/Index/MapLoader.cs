@@ -17,7 +17,12 @@ namespace Iot.Device.WinbondFlash.Storage
         private byte[]? _needless;
 
         public MapLoader(
-            RingState ring, HeaderReader headers, SegmentTable table, SummaryReader summaries, Slots slots, Salvage? salvage)
+            RingState ring,
+            HeaderReader headers,
+            SegmentTable table,
+            SummaryReader summaries,
+            Slots slots,
+            Salvage? salvage)
         {
             _ring = ring;
             _headers = headers;
@@ -27,7 +32,9 @@ namespace Iot.Device.WinbondFlash.Storage
             _salvage = salvage;
         }
 
-        /// <summary>A repair is under way, so a load goes on past damage, and leaves out records that are damaged.</summary>
+        /// <summary>
+        /// A repair is under way, so a load goes on past damage, and leaves out records that are damaged.
+        /// </summary>
         public bool IsSalvaging => _salvage != null && _salvage.IsActive;
 
         /// <summary>False where damage stops it. The blocks that are not in the map are then in doubt.</summary>

@@ -146,8 +146,9 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Reads the summary of a segment that has lost its header, and returns the sequence number that its CRC implies.
-        /// It is 0 unless that lies shortly before the head's, as it then does for one damaged summary in 20,000.
+        /// Reads the summary of a segment that has lost its header, and returns the sequence number that its CRC
+        /// implies. It is 0 unless that lies shortly before the head's, as it then does for one damaged summary in
+        /// 20,000.
         /// </summary>
         public int ReadSequence(int segment, int headSequence)
         {

@@ -1,6 +1,8 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
-    /// <summary>Reads the summary of a segment before the head, or makes it from the tags where it is damaged.</summary>
+    /// <summary>
+    /// Reads the summary of a segment before the head, or makes it from the tags where it is damaged.
+    /// </summary>
     internal sealed class SummaryReader
     {
         private readonly RingState _ring;
@@ -35,9 +37,11 @@ namespace Iot.Device.WinbondFlash.Storage
                 return end;
             }
 
-            // Only a worn segment can lack a seal without damage. Its last write is then the one that failed. A seal of 0
-            // is that of a segment which a lost head had freed, and a repair falls back on.
-            return end == 0 || _ring.Current.IsRetired(segment) ? _tails.FindByScanning(segment, sure: 0).End : _perSegment;
+            // Only a worn segment can lack a seal without damage. Its last write is then the one that failed. A seal of
+            // 0 is that of a segment which a lost head had freed, and a repair falls back on.
+            return end == 0 || _ring.Current.IsRetired(segment)
+                ? _tails.FindByScanning(segment, sure: 0).End
+                : _perSegment;
         }
     }
 }

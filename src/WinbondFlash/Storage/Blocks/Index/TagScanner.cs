@@ -46,7 +46,8 @@ namespace Iot.Device.WinbondFlash.Storage
             int blockCount = _ring.Current.BlockCount;
             int first = segment * _slots.PerSegment;
             int low = Numbers.Max(end - tags, 0);
-            byte[] run = _reader.ReadAheadTwice(_slots.Address(first + low), ((end - 1 - low) * size) + SlotRecord.TagSize);
+            byte[] run = _reader.ReadAheadTwice(
+                _slots.Address(first + low), ((end - 1 - low) * size) + SlotRecord.TagSize);
             while (end > low)
             {
                 end = TakeValues(run, low, end, summary.Bytes, blockCount);

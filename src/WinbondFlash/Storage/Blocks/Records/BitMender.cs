@@ -9,7 +9,9 @@ namespace Iot.Device.WinbondFlash.Storage
         private const long Polynomial = 0xEDB88320;
         private const long Low32 = 0xFFFFFFFF;
 
-        /// <summary>Makes a damaged record a valid one of this block, if one bit can. It needs the whole slot's bytes.</summary>
+        /// <summary>
+        /// Makes a damaged record a valid one of this block, if one bit can. It needs the whole slot's bytes.
+        /// </summary>
         public static bool TryMend(SlotRecord record, int block, int salt)
         {
             // An unstable bit may have read right this time.

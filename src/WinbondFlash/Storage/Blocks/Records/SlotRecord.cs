@@ -2,7 +2,9 @@ using System;
 
 namespace Iot.Device.WinbondFlash.Storage
 {
-    /// <summary>The bytes of one slot: a tag, and a block's data. Whoever reads or writes a slot passes one in.</summary>
+    /// <summary>
+    /// The bytes of one slot: a tag, and a block's data. Whoever reads or writes a slot passes one in.
+    /// </summary>
     internal sealed class SlotRecord
     {
         // Places in a tag.
@@ -30,7 +32,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public const int Mended = 0x2000;
 
-        /// <summary>A state of the flag of a head's last entry: it is complete, and no mount need program it again.</summary>
+        /// <summary>
+        /// A state of the flag of a head's last entry: it is complete, and no mount need program it again.
+        /// </summary>
         public const byte Settled = 0xA5;
 
         /// <summary>The block number of the store's own records: markers, and the parts of a guide.</summary>
@@ -100,7 +104,9 @@ namespace Iot.Device.WinbondFlash.Storage
         public static bool IsTagBlank(byte[] tags, int at) =>
             BitConverter.ToInt64(tags, at) == -1 && BitConverter.ToInt32(tags, at + TagSize - sizeof(int)) == -1;
 
-        /// <summary>Of a valid record in this slot: the first slot that it makes void, or else the slot itself.</summary>
+        /// <summary>
+        /// Of a valid record in this slot: the first slot that it makes void, or else the slot itself.
+        /// </summary>
         public int FirstVoidSlot(int slot) =>
             Block == OwnBlock && Length >= NoData ? Numbers.Min(Length - NoData, slot) : slot;
 
@@ -126,8 +132,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Tells whether the record passes its CRC as one of this block, with this salt or none, and makes it one if so.
-        /// Damage to the number itself thus does no harm.
+        /// Tells whether the record passes its CRC as one of this block, with this salt or none, and makes it one if
+        /// so. Damage to the number itself thus does no harm.
         /// </summary>
         public bool IsValidAs(int block, int salt)
         {

@@ -22,7 +22,9 @@ namespace Iot.Device.WinbondFlash.Storage
             _salvage = salvage;
         }
 
-        /// <summary>How many records were missing after a first program, which may have landed somewhere else.</summary>
+        /// <summary>
+        /// How many records were missing after a first program, which may have landed somewhere else.
+        /// </summary>
         public int MissedPrograms { get; private set; }
 
         /// <summary>Writes a record. The length field says how much of the data, if any.</summary>

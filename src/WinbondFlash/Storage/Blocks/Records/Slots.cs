@@ -44,7 +44,9 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public int PerSegment => _perSegment;
 
-        /// <summary>A record for any caller that keeps nothing in it. One for each class would cost too much RAM.</summary>
+        /// <summary>
+        /// A record for any caller that keeps nothing in it. One for each class would cost too much RAM.
+        /// </summary>
         public SlotRecord Scratch { get; }
 
         /// <summary>The sequence number that a record's CRC implies if it is intact, or 0 if it has no salt.</summary>
@@ -102,7 +104,9 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             FetchConfirmed(slot, record);
-            return !record.IsWritten ? ReadState.Blank : record.IsValid(SaltOf(slot)) ? ReadState.Valid : ReadState.Damaged;
+            return !record.IsWritten
+                ? ReadState.Blank
+                : record.IsValid(SaltOf(slot)) ? ReadState.Valid : ReadState.Damaged;
         }
 
         /// <summary>The same from one reading, which is valid or unsure.</summary>
@@ -166,7 +170,9 @@ namespace Iot.Device.WinbondFlash.Storage
             _cachedSlot = record == null ? NoSlot : slot;
         }
 
-        /// <summary>A record without salt may have come from another address, unless a second reading has its CRC.</summary>
+        /// <summary>
+        /// A record without salt may have come from another address, unless a second reading has its CRC.
+        /// </summary>
         private ReadState Judge(int slot, int block, SlotRecord record)
         {
             bool isValid = record.IsValidAs(block, SaltOf(slot))

@@ -23,7 +23,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The last entry is guarded, and its flag shows that no write has begun after it.</summary>
         public bool IsGuarded => Last != null && End == Top && Last.IsLastWrite;
 
-        /// <summary>Some slots before <see cref="Top"/> hold what no write in order, torn or not, can have left.</summary>
+        /// <summary>
+        /// Some slots before <see cref="Top"/> hold what no write in order, torn or not, can have left.
+        /// </summary>
         public bool HasStrayBytes { get; }
     }
 }

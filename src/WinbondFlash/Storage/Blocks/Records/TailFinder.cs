@@ -1,12 +1,14 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// Finds where a segment's entries end, and writes nothing. In each method, the slots below <c>sure</c> are known to
-    /// have been written completely, and <c>first</c> is the number of the segment's first slot.
+    /// Finds where a segment's entries end, and writes nothing. In each method, the slots below <c>sure</c> are known
+    /// to have been written completely, and <c>first</c> is the number of the segment's first slot.
     /// </summary>
     internal sealed class TailFinder
     {
-        /// <summary>Slots up to this size are read in runs. Reading their tags one by one would save few bytes.</summary>
+        /// <summary>
+        /// Slots up to this size are read in runs. Reading their tags one by one would save few bytes.
+        /// </summary>
         public const int SmallSlot = 128;
 
         private const int TagSize = SlotRecord.TagSize;
@@ -83,8 +85,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Does a guarded entry end the segment just before a slot that has looked blank once? One reading of it will do,
-        /// as no bad read turns a zeroed flag into a clear one and spares the CRC beside it.
+        /// Does a guarded entry end the segment just before a slot that has looked blank once? One reading of it will
+        /// do, as no bad read turns a zeroed flag into a clear one and spares the CRC beside it.
         /// </summary>
         private StoreTail? FindGuardedEnd(int first, int sure, int edge)
         {
@@ -150,7 +152,9 @@ namespace Iot.Device.WinbondFlash.Storage
                 : AddDamagedEntries(first, end, top, last);
         }
 
-        /// <summary>Tells damaged entries from torn writes and stray bytes, in the slots after the last valid one.</summary>
+        /// <summary>
+        /// Tells damaged entries from torn writes and stray bytes, in the slots after the last valid one.
+        /// </summary>
         private StoreTail AddDamagedEntries(int first, int validEnd, int top, SlotRecord? lastValid)
         {
             SlotRecord record = _slots.Scratch;

@@ -23,6 +23,31 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public bool HasLosses => _salvage.HasLosses;
 
+        /// <summary>
+        /// A whole repair, if a check finds damage. A block size of 0 means that the geometry is unknown.
+        /// </summary>
+        public static CheckReport Run(IFlashMemory region, int blockSize, int blockCount)
+        {
+            try
+            {
+                CheckReport check = BlockStore.Mount(region, readOnly: true).Check();
+                if (check.DamageCount == 0)
+                {
+                    return check;
+                }
+            }
+            catch (StorageException e) when (
+                e.Error == StorageError.Damaged || (e.Error == StorageError.Foreign && blockSize > 0))
+            {
+                // The records themselves may yet show a store.
+            }
+
+            BlockRepair repair = BlockStore.BeginRepair(region, blockSize, blockCount, readOnly: false);
+            CheckReport report = repair.Report();
+            repair.End();
+            return report;
+        }
+
         public RepairState StateOf(int block) => _salvage.StateOf(block);
 
         /// <summary>Not for a repair that is read-only.</summary>
@@ -69,7 +94,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
                 if (block > first)
                 {
-                    list += (ranges++ == 0 ? " " : ", ") + (block - 1 == first ? first.ToString() : first + "-" + (block - 1));
+                    list += (ranges++ == 0 ? " " : ", ")
+                        + (block - 1 == first ? first.ToString() : first + "-" + (block - 1));
                 }
 
                 if (ranges == RangesPerFinding || (ranges > 0 && block >= Store.BlockCount - 1))

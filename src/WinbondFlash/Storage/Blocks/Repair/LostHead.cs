@@ -1,8 +1,8 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// Finds a head that has lost its header by the sequence number in its records' salt, and makes it the ring's head in
-    /// RAM. The newest header that is left, if any, says which other segments may hold data.
+    /// Finds a head that has lost its header by the sequence number in its records' salt, and makes it the ring's head
+    /// in RAM. The newest header that is left, if any, says which other segments may hold data.
     /// </summary>
     internal sealed class LostHead
     {
@@ -31,7 +31,9 @@ namespace Iot.Device.WinbondFlash.Storage
             _slots = slots;
         }
 
-        /// <summary>Its records follow directly on those of the newest header, so no head between them is missing.</summary>
+        /// <summary>
+        /// Its records follow directly on those of the newest header, so no head between them is missing.
+        /// </summary>
         public bool FollowsDirectly => _records > 0 && _sequence == Previous + 1;
 
         private int Previous { get; set; }
@@ -80,8 +82,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Takes a segment as the best candidate if it is one, and then returns a slot that shows it. A roll that was cut
-        /// or failed also leaves records without a header, with a number as high or higher, and fewer of them.
+        /// Takes a segment as the best candidate if it is one, and then returns a slot that shows it. A roll that was
+        /// cut or failed also leaves records without a header, with a number as high or higher, and fewer of them.
         /// </summary>
         private int Consider(int segment, bool confirm)
         {
@@ -100,7 +102,8 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
             }
 
-            bool isBest = lead > 0 && (_segment == None || sequence < _sequence || (sequence == _sequence && lead > _records));
+            bool isBest = lead > 0
+                && (_segment == None || sequence < _sequence || (sequence == _sequence && lead > _records));
             if (isBest)
             {
                 _segment = segment;

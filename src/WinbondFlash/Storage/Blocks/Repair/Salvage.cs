@@ -1,8 +1,8 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// Judges each record that a repair's map would take, and keeps what it finds. Loads go from the newest record to the
-    /// oldest, so whatever is first met after a record of an unknown block may be out of date.
+    /// Judges each record that a repair's map would take, and keeps what it finds. Loads go from the newest record to
+    /// the oldest, so whatever is first met after a record of an unknown block may be out of date.
     /// </summary>
     internal sealed class Salvage
     {
@@ -26,7 +26,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The segments that must be freed, so that no later load meets what this one went past.</summary>
         public bool[] DamagedSegments { get; }
 
-        public RepairState StateOf(int block) => block < _states.Length ? (RepairState)_states[block] : RepairState.Intact;
+        public RepairState StateOf(int block) =>
+            block < _states.Length ? (RepairState)_states[block] : RepairState.Intact;
 
         public void End() => IsActive = false;
 
@@ -55,7 +56,9 @@ namespace Iot.Device.WinbondFlash.Storage
             DamagedSegments[segment] = true;
         }
 
-        /// <summary>Reads the newest record of a block that has none in the map yet, and tells whether it can serve.</summary>
+        /// <summary>
+        /// Reads the newest record of a block that has none in the map yet, and tells whether it can serve.
+        /// </summary>
         public bool Accepts(int slot, int block)
         {
             SlotRecord record = _slots.Scratch;

@@ -11,7 +11,12 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly BlockReader _reader;
 
         public StoreChecker(
-            Region region, RingState ring, SegmentTable table, SegmentFronts fronts, BlockIndex index, BlockReader reader)
+            Region region,
+            RingState ring,
+            SegmentTable table,
+            SegmentFronts fronts,
+            BlockIndex index,
+            BlockReader reader)
         {
             _region = region;
             _ring = ring;
@@ -21,7 +26,9 @@ namespace Iot.Device.WinbondFlash.Storage
             _reader = reader;
         }
 
-        /// <summary>Lists the segments whose header, summary or tags are damaged, in a new report and in the flags.</summary>
+        /// <summary>
+        /// Lists the segments whose header, summary or tags are damaged, in a new report and in the flags.
+        /// </summary>
         public CheckReport CheckIndex(bool[] damagedSegments)
         {
             _index.Load();

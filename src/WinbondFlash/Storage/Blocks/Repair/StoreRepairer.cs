@@ -118,7 +118,9 @@ namespace Iot.Device.WinbondFlash.Storage
             for (int segment = 0; segment < _ring.Count; segment++)
             {
                 bool mayGo = segment != _ring.Head && !_ring.Current.IsRetired(segment);
-                emptiest = mayGo && (emptiest == None || map.LiveIn(segment) < map.LiveIn(emptiest)) ? segment : emptiest;
+                emptiest = mayGo && (emptiest == None || map.LiveIn(segment) < map.LiveIn(emptiest))
+                    ? segment
+                    : emptiest;
             }
 
             if (emptiest == None)

@@ -60,9 +60,9 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Finishes a roll whose header is there and whose commit flags are not, or else abandons it. Once its commit has
-        /// begun, all of it is stable. So a copy that fails shows that it has not, and that the segment can be erased
-        /// without harm.
+        /// Finishes a roll whose header is there and whose commit flags are not, or else abandons it. Once its commit
+        /// has begun, all of it is stable. So a copy that fails shows that it has not, and that the segment can be
+        /// erased without harm.
         /// </summary>
         public bool TryFinishPendingRoll()
         {
@@ -142,7 +142,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return true;
         }
 
-        /// <summary>Stray bytes in a head must not leave damage behind. The planner frees a segment that is worn.</summary>
+        /// <summary>
+        /// Stray bytes in a head must not leave damage behind. The planner frees a segment that is worn.
+        /// </summary>
         private void FreeIfSummaryFailed()
         {
             int segment = _lacksSummary;

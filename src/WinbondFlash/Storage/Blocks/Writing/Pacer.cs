@@ -49,7 +49,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             if (!_index.IsReady)
             {
-                _index.LoadSome();
+                _index.Load();
                 _chosenIn = 0;
             }
             else if (!_index.IsInDoubt)

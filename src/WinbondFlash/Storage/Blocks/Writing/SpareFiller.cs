@@ -1,6 +1,8 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
-    /// <summary>Writes what a roll puts into the spare before its header: the guide, and copies of live records.</summary>
+    /// <summary>
+    /// Writes what a roll puts into the spare before its header: the guide, and copies of live records.
+    /// </summary>
     internal sealed class SpareFiller
     {
         private const int None = Region.None;
@@ -15,7 +17,13 @@ namespace Iot.Device.WinbondFlash.Storage
         private int _filled;
 
         public SpareFiller(
-            RingState ring, Spare spare, SegmentHealth health, Slots slots, SlotWriter writer, BlockIndex index, Guide guide)
+            RingState ring,
+            Spare spare,
+            SegmentHealth health,
+            Slots slots,
+            SlotWriter writer,
+            BlockIndex index,
+            Guide guide)
         {
             _ring = ring;
             _spare = spare;
@@ -27,8 +35,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Copies the live records of the segments that the draft has released, and notes their number in it. False if the
-        /// spare fails.
+        /// Copies the live records of the segments that the draft has released, and notes their number in it. False if
+        /// the spare fails.
         /// </summary>
         public bool TryFill(RollPlan plan)
         {
@@ -46,7 +54,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
             if (fault == null && plan.Drained != None)
             {
-                fault = CopyFrom(plan.Drained, Numbers.Min(_slots.PerSegment - _filled, _index.Map.LiveIn(plan.Drained)));
+                fault = CopyFrom(
+                    plan.Drained, Numbers.Min(_slots.PerSegment - _filled, _index.Map.LiveIn(plan.Drained)));
             }
 
             // Stray bytes just after the copies would look like damaged entries.
@@ -76,7 +85,8 @@ namespace Iot.Device.WinbondFlash.Storage
             while (end > 0 && end <= _slots.PerSegment)
             {
                 int slot = end - 1;
-                if (_slots.ReadAny(SpareSlot(slot), record) != ReadState.Valid || _writer.Reprogram(SpareSlot(slot), record) != null)
+                if (_slots.ReadAny(SpareSlot(slot), record) != ReadState.Valid
+                    || _writer.Reprogram(SpareSlot(slot), record) != null)
                 {
                     return false;
                 }

@@ -99,7 +99,8 @@ namespace Iot.Device.WinbondFlash.Storage
                 bool isWorn = (flag & ~Fields.FlagSet) != 0;
                 if (isWorn || (slot == top && flag != Fields.FlagSet))
                 {
-                    return _health.HeadTook(isWorn ? WriteFault.Worn() : WriteFault.NotErased(_slots.Address(SlotOf(slot))));
+                    return _health.HeadTook(
+                        isWorn ? WriteFault.Worn() : WriteFault.NotErased(_slots.Address(SlotOf(slot))));
                 }
             }
 
@@ -120,7 +121,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return true;
         }
 
-        /// <summary>Notes that the last entry is complete. Nothing may follow it that would not first zero its flag.</summary>
+        /// <summary>
+        /// Notes that the last entry is complete. Nothing may follow it that would not first zero its flag.
+        /// </summary>
         public void SettleLast() => _writer.SetFlag(SlotOf(Next - 1), SlotRecord.Settled);
 
         /// <summary>
@@ -141,7 +144,8 @@ namespace Iot.Device.WinbondFlash.Storage
                 return false;
             }
 
-            // Stray bytes just after the last entry would look like damaged entries, so a blank slot stays between them.
+            // Stray bytes just after the last entry would look like damaged entries, so a blank slot stays between
+            // them.
             if (_unchecked < Next + 2 && !AreNextSlotsUnused())
             {
                 return _health.HeadTook(WriteFault.NotErased(_slots.Address(SlotOf(_unchecked))));

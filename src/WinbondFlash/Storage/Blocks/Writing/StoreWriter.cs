@@ -110,8 +110,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// A program that missed its slot has most likely hit others in the head. A roll writes down, while RAM still has
-        /// it, where the head ends and which block each slot held.
+        /// A program that missed its slot has most likely hit others in the head. A roll writes down, while RAM still
+        /// has it, where the head ends and which block each slot held.
         /// </summary>
         private void RollIfProgramMissed()
         {

@@ -79,7 +79,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Every program and erase asks this, and for reads each call of a store or a log asks once.</summary>
         public void ThrowIfRevoked() => _partition?.ThrowIfRevoked();
 
-        /// <summary>Some chips erase small sectors only at one end. A format must learn that before it writes.</summary>
+        /// <summary>
+        /// Some chips erase small sectors only at one end. A format must learn that before it writes.
+        /// </summary>
         public void ThrowIfNotErasable()
         {
             for (int segment = 0; segment < SegmentCount; segment++)
@@ -110,7 +112,8 @@ namespace Iot.Device.WinbondFlash.Storage
                 }
                 catch (FlashVerifyException)
                 {
-                    // The memory has read back itself, and may have been misled. The caller's confirmed reading decides.
+                    // The memory has read back itself, and may have been misled. The caller's confirmed reading
+                    // decides.
                 }
             }
         }

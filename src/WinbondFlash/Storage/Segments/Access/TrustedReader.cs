@@ -4,7 +4,9 @@ namespace Iot.Device.WinbondFlash.Storage
     /// The one rule for trusting a read.
     /// <list type="number">
     /// <item>Bytes whose CRC also covers their place need one reading.</item>
-    /// <item>Bytes that check themselves but not their place need two equal ones, as a read may go to another address.</item>
+    /// <item>
+    /// Bytes that check themselves but not their place need two equal ones, as a read may go to another address.
+    /// </item>
     /// <item>
     /// Any others are confirmed: read again after the reference, which is bytes of known value. A burst of bad reads
     /// that spares the reference has spared the readings on one side of it, and steady noise is outvoted.
@@ -245,7 +247,8 @@ namespace Iot.Device.WinbondFlash.Storage
                 _region.Read(address, _piece, 0, count);
                 for (int i = 0; i < count; i++)
                 {
-                    for (int bit = 8 * i, differing = _piece[i] ^ reading[offset + i]; differing != 0; bit++, differing >>= 1)
+                    int differing = _piece[i] ^ reading[offset + i];
+                    for (int bit = 8 * i; differing != 0; bit++, differing >>= 1)
                     {
                         if ((differing & 1) != 0 && ++votesToFlip[bit] == (Votes / 2) + 1)
                         {

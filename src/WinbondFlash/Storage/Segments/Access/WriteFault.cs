@@ -17,7 +17,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>A bit stayed as it was, however often it was programmed or erased.</summary>
         public static WriteFault Worn() => new WriteFault(isWorn: true, 0);
 
-        /// <summary>A bit is 0 that should be 1. That may be wear, a torn erase, or a program that went astray.</summary>
+        /// <summary>
+        /// A bit is 0 that should be 1. That may be wear, a torn erase, or a program that went astray.
+        /// </summary>
         public static WriteFault NotErased(int address) => new WriteFault(isWorn: false, address);
     }
 }

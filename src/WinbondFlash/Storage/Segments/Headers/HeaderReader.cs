@@ -17,7 +17,8 @@ namespace Iot.Device.WinbondFlash.Storage
         private bool _isScanned;
         private bool _hasThoseInUse;
 
-        public HeaderReader(Region region, TrustedReader reader, SegmentFronts fronts, SegmentTable table, RingState ring)
+        public HeaderReader(
+            Region region, TrustedReader reader, SegmentFronts fronts, SegmentTable table, RingState ring)
         {
             _region = region;
             _reader = reader;
@@ -42,7 +43,9 @@ namespace Iot.Device.WinbondFlash.Storage
             _hasThoseInUse = false;
         }
 
-        /// <summary>Reads a segment's front once, unless that has been done. True if the front now holds its header.</summary>
+        /// <summary>
+        /// Reads a segment's front once, unless that has been done. True if the front now holds its header.
+        /// </summary>
         public bool ReadOnce(int segment, SegmentFront front)
         {
             if (_table.ReadingOf(segment) != Reading.Unread)
@@ -69,8 +72,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Makes sure of a segment's header. True if that took a reading, and the front now holds the header. The caller
-        /// has seen a good read since any <see cref="ReadOnce"/> of it.
+        /// Makes sure of a segment's header. True if that took a reading, and the front now holds the header. The
+        /// caller has seen a good read since any <see cref="ReadOnce"/> of it.
         /// </summary>
         public bool Confirm(int segment, SegmentFront front)
         {
@@ -95,7 +98,8 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 // A commit flag may be unstable. Once a mount has acted on it, it counts.
                 bool isCommitted = header.Kind != HeaderKind.WearNote
-                    && (_table.SequenceOf(segment) == header.Sequence || front.IsSurelyCommitted || _fronts.IsCommitted(segment));
+                    && (_table.SequenceOf(segment) == header.Sequence || front.IsSurelyCommitted
+                        || _fronts.IsCommitted(segment));
                 _table.NoteSequence(header.Sequence);
                 _table.NoteHeader(header, isCommitted, Reading.Known);
                 return true;
@@ -110,7 +114,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return false;
         }
 
-        /// <summary>Follows a mount that has read every header, and so knows of any that is newer than the head.</summary>
+        /// <summary>
+        /// Follows a mount that has read every header, and so knows of any that is newer than the head.
+        /// </summary>
         public void NoteScan() => _isScanned = true;
 
         /// <summary>Reads the headers that the mount left out, and estimates the erase counts that are lost.</summary>
@@ -173,7 +179,8 @@ namespace Iot.Device.WinbondFlash.Storage
             ThrowIfNewerHeader();
         }
 
-        private bool IsOwn(SegmentHeader header, int segment) => header.IsKnownVersion && header.BelongsTo(_region, segment);
+        private bool IsOwn(SegmentHeader header, int segment) =>
+            header.IsKnownVersion && header.BelongsTo(_region, segment);
 
         private bool AgreesWithFirstReading(int segment, SegmentFront front, bool isValid)
         {

@@ -43,12 +43,15 @@ namespace Iot.Device.WinbondFlash.Storage
         /// A pending roll of a store needs the old head's entries and its copies. Any other is whole with its header.
         /// </summary>
         public bool PendingRollCarriesSlots =>
-            IsPending && Draft.Kind == HeaderKind.Store && (Draft.CopiedSlots > 0 || (Head != None && Draft.IsInUse(Head)));
+            IsPending && Draft.Kind == HeaderKind.Store
+                && (Draft.CopiedSlots > 0 || (Head != None && Draft.IsInUse(Head)));
 
         /// <summary>The spare that the head's header names, if it is still free.</summary>
         public int NamedSpare => Head != None && Current.IsFree(Current.Spare) ? Current.Spare : None;
 
-        /// <summary>Takes a header as that of an open head with nothing pending. Null means that there is none.</summary>
+        /// <summary>
+        /// Takes a header as that of an open head with nothing pending. Null means that there is none.
+        /// </summary>
         public void SetHead(SegmentHeader? header)
         {
             IsPending = false;
@@ -83,7 +86,9 @@ namespace Iot.Device.WinbondFlash.Storage
             IsClosed = Head != None;
         }
 
-        /// <summary>Drops a pending roll whose commit has not begun. Its segment is erased before its next use.</summary>
+        /// <summary>
+        /// Drops a pending roll whose commit has not begun. Its segment is erased before its next use.
+        /// </summary>
         public void AbandonPendingRoll() => IsPending = false;
 
         public void SetHeadLost() => IsHeadLost = true;

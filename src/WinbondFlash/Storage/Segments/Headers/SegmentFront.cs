@@ -31,7 +31,8 @@ namespace Iot.Device.WinbondFlash.Storage
         public bool MayBeHeader => IsLikeHeader(FirstCopy) || IsLikeHeader(SecondCopy);
 
         /// <summary>A commit flag reads as exactly 5Ah, which no bad read makes of an erased byte.</summary>
-        public bool IsSurelyCommitted => _bytes[FirstCommit] == Fields.FlagSet || _bytes[SecondCommit] == Fields.FlagSet;
+        public bool IsSurelyCommitted =>
+            _bytes[FirstCommit] == Fields.FlagSet || _bytes[SecondCommit] == Fields.FlagSet;
 
         public bool IsClosed => _bytes[Closed] != Fields.Erased;
 
@@ -72,6 +73,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private bool IsIntact(int copy, Checksum checksum) =>
             BitConverter.ToInt32(_bytes, copy) == SegmentHeader.Magic
-            && checksum.Compute(_bytes, copy, SegmentHeader.CrcAt) == BitConverter.ToUInt32(_bytes, copy + SegmentHeader.CrcAt);
+            && checksum.Compute(_bytes, copy, SegmentHeader.CrcAt)
+                == BitConverter.ToUInt32(_bytes, copy + SegmentHeader.CrcAt);
     }
 }

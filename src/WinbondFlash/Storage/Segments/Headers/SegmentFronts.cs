@@ -23,7 +23,9 @@ namespace Iot.Device.WinbondFlash.Storage
             _writer = writer;
         }
 
-        /// <summary>Returns <see cref="ReadState.Valid"/> if a copy of the header is intact, or else "unsure".</summary>
+        /// <summary>
+        /// Returns <see cref="ReadState.Valid"/> if a copy of the header is intact, or else "unsure".
+        /// </summary>
         public ReadState ReadOnce(int segment, SegmentFront front)
         {
             _region.Read(_region.StartOf(segment), front.Bytes, 0, SegmentFront.Size);
@@ -51,12 +53,14 @@ namespace Iot.Device.WinbondFlash.Storage
 
             var front = new SegmentFront();
             ReadOnce(segment, front);
-            if (!front.HasBothCopies(_region.Checksum))
+            if (front.HasBothCopies(_region.Checksum))
             {
-                ReadConfirmed(segment, front);
+                return false;
             }
 
-            return !front.HasBothCopies(_region.Checksum);
+            // A cut may have torn one copy of a pending header, which a read-only mount takes as it is.
+            return ReadConfirmed(segment, front) != ReadState.Valid
+                || (!front.HasBothCopies(_region.Checksum) && IsCommitted(segment));
         }
 
         /// <summary>One short read of where a segment's first header begins.</summary>
@@ -82,7 +86,9 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public bool IsClosed(int segment) => IsSet(segment, SegmentFront.Closed);
 
-        /// <summary>The number of slots or records with which a segment was sealed, or <see cref="NotSealed"/>.</summary>
+        /// <summary>
+        /// The number of slots or records with which a segment was sealed, or <see cref="NotSealed"/>.
+        /// </summary>
         public int ReadSeal(int segment)
         {
             _reader.ReadConfirmed(_region.StartOf(segment) + SegmentFront.Seal, _bytes, 0, sizeof(int));

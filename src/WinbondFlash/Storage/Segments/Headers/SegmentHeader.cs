@@ -212,12 +212,14 @@ namespace Iot.Device.WinbondFlash.Storage
             _bytes[KindAt] = (byte)HeaderKind.Log;
             Fields.Put32(_bytes, FirstRecordAt, firstRecord);
             _bytes[FirstRecordAt + 4] = (byte)(firstRecord >> 32);
-            Fields.Put24(_bytes, OlderRecordsAt, olderRecords < MostOlderRecords ? (int)olderRecords : MostOlderRecords);
+            Fields.Put24(
+                _bytes, OlderRecordsAt, olderRecords < MostOlderRecords ? (int)olderRecords : MostOlderRecords);
         }
 
         public void SetWearNote() => _bytes[KindAt] = (byte)HeaderKind.WearNote;
 
-        public void SetEarlierHeads(SegmentTable table) => table.ListEarlierHeads(Index, Sequence, _bytes, EarlierHeadsAt);
+        public void SetEarlierHeads(SegmentTable table) =>
+            table.ListEarlierHeads(Index, Sequence, _bytes, EarlierHeadsAt);
 
         public void SetCrc(Checksum checksum) => Fields.Put32(_bytes, CrcAt, checksum.Compute(_bytes, 0, CrcAt));
 

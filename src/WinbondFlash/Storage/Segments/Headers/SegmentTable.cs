@@ -49,7 +49,9 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public int ErasesOf(int segment) => _erases[segment];
 
-        /// <summary>The order in which the segments were committed; 0 where there is no such header, or it is not known.</summary>
+        /// <summary>
+        /// The order in which the segments were committed; 0 where there is no such header, or it is not known.
+        /// </summary>
         public int SequenceOf(int segment) => _sequences[segment];
 
         public long FirstRecordOf(int segment) => _firstRecords == null ? 0 : _firstRecords[segment];

@@ -26,7 +26,8 @@ namespace Iot.Device.WinbondFlash.Storage
         private bool _headLooksOpen;
         private SegmentHeader? _uncommitted;
 
-        public HeadFinder(TrustedReader reader, SegmentFronts fronts, HeaderReader headers, SegmentTable table, RingState ring)
+        public HeadFinder(
+            TrustedReader reader, SegmentFronts fronts, HeaderReader headers, SegmentTable table, RingState ring)
         {
             _reader = reader;
             _fronts = fronts;
@@ -135,7 +136,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return false;
         }
 
-        /// <summary>Reads again whatever the climb found absent: a closed flag, and the headers of successors.</summary>
+        /// <summary>
+        /// Reads again whatever the climb found absent: a closed flag, and the headers of successors.
+        /// </summary>
         private bool IsConfirmed()
         {
             SegmentHeader head = _ring.Current;
@@ -279,7 +282,9 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             // A header that is not committed may be unstable, so the mark of a first format is the better reference.
-            int chosen = _fronts.ReadMagicOnce(FirstFormat.MarkSegment) == SegmentHeader.Magic ? FirstFormat.MarkSegment : None;
+            int chosen = _fronts.ReadMagicOnce(FirstFormat.MarkSegment) == SegmentHeader.Magic
+                ? FirstFormat.MarkSegment
+                : None;
             for (int segment = _ring.Count - 1; segment >= 0 && chosen == None; segment--)
             {
                 chosen = _table.ReadingOf(segment) == Reading.ValidOnce ? segment : None;

@@ -143,18 +143,22 @@ namespace Iot.Device.WinbondFlash.Storage
         private bool LooksChanged()
         {
             // The header comes first, as it is the reference for any reading of the end.
-            return (!_fronts.LooksOpen(_ring.Current) && HasOtherFront()) || (!_ring.IsClosed && !_content.IsEndUntouched());
+            return (!_fronts.LooksOpen(_ring.Current) && HasOtherFront())
+                || (!_ring.IsClosed && !_content.IsEndUntouched());
         }
 
         private bool HasOtherFront()
         {
             var front = new SegmentFront();
-            bool isSameHead = _fronts.ReadOnce(_ring.Head, front) == ReadState.Valid && front.Header.Crc == _ring.Current.Crc;
+            bool isSameHead = _fronts.ReadOnce(_ring.Head, front) == ReadState.Valid
+                && front.Header.Crc == _ring.Current.Crc;
             bool isSealed = front.IsClosed && !front.IsSealBlank && !_ring.IsHeadLost;
             return !isSameHead || front.IsClosed != _ring.IsClosed || isSealed;
         }
 
-        /// <summary>Noise and stray bytes also look like a change, so only the mount tells whether there was one.</summary>
+        /// <summary>
+        /// Noise and stray bytes also look like a change, so only the mount tells whether there was one.
+        /// </summary>
         private void RemountRingAndCompare()
         {
             int crc = _ring.Current.Crc;

@@ -1,8 +1,8 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// Formats a mounted region by rolling to an empty head with nothing else in use, so a cut leaves the old content or
-    /// the new.
+    /// Formats a mounted region by rolling to an empty head with nothing else in use, so a cut leaves the old content
+    /// or the new.
     /// </summary>
     internal sealed class RingFormatter
     {
@@ -40,8 +40,8 @@ namespace Iot.Device.WinbondFlash.Storage
             MakeRoom();
             RollToEmptyHead();
 
-            // Retired segments that held the old content can be tested only now. A second head is also what keeps the old
-            // content from coming back if a header is ruined, as a repair then goes by the one before it.
+            // Retired segments that held the old content can be tested only now. A second head is also what keeps the
+            // old content from coming back if a header is ruined, as a repair then goes by the one before it.
             if (RetestRetired() || hadHead)
             {
                 RollToEmptyHead();

@@ -111,7 +111,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return new HeadFinder(_reader, _fronts, _headers, _table, _ring);
         }
 
-        /// <summary>Reads all headers only if a sample has one, as a blank region is better read in long runs.</summary>
+        /// <summary>
+        /// Reads all headers only if a sample has one, as a blank region is better read in long runs.
+        /// </summary>
         private bool TryFind() =>
             Begin().TryClimb() ? RequireOwnKind() : _table.HighestSequence > 0 && TryScan();
 

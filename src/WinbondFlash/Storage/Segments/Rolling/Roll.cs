@@ -170,8 +170,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// A mount reads all headers if some successors have one and others do not. A wear note in the last segments that
-        /// have never been used spares it that.
+        /// A mount reads all headers if some successors have one and others do not. A wear note in the last segments
+        /// that have never been used spares it that.
         /// </summary>
         private void NoteUnusedSuccessors()
         {
@@ -182,7 +182,8 @@ namespace Iot.Device.WinbondFlash.Storage
                 unused += _table.ErasesOf(successors[rank]) == 0 ? 1 : 0;
             }
 
-            for (int rank = 0; rank < successors.Count && unused < Numbers.Min(Successors.Most, _ring.Count - 1); rank++)
+            bool areAllUnused = unused == Numbers.Min(Successors.Most, _ring.Count - 1);
+            for (int rank = 0; rank < successors.Count && !areAllUnused; rank++)
             {
                 if (_table.ErasesOf(successors[rank]) == 0)
                 {
@@ -198,7 +199,9 @@ namespace Iot.Device.WinbondFlash.Storage
                 return 0;
             }
 
-            long count = _draft.Kind == HeaderKind.Log ? _draft.FirstRecord - _ring.Current.FirstRecord : _draft.PreviousEnd;
+            long count = _draft.Kind == HeaderKind.Log
+                ? _draft.FirstRecord - _ring.Current.FirstRecord
+                : _draft.PreviousEnd;
             return count < Fields.Erased16 ? (int)count : Fields.Erased16;
         }
     }

@@ -16,7 +16,12 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly SegmentEraser _eraser;
 
         public SegmentWiper(
-            Region region, VerifiedWriter writer, SegmentFronts fronts, SegmentTable table, RingState ring, SegmentEraser eraser)
+            Region region,
+            VerifiedWriter writer,
+            SegmentFronts fronts,
+            SegmentTable table,
+            RingState ring,
+            SegmentEraser eraser)
         {
             _region = region;
             _writer = writer;

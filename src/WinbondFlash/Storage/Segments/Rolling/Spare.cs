@@ -263,7 +263,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return true;
         }
 
-        /// <summary>A dip of the supply may have torn the erase, so only the second failure is the segment's own.</summary>
+        /// <summary>
+        /// A dip of the supply may have torn the erase, so only the second failure is the segment's own.
+        /// </summary>
         private void EndCheck(bool isBlank)
         {
             _stage = isBlank ? Stage.Erased : Stage.Dirty;
