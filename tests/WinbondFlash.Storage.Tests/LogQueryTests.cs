@@ -125,6 +125,17 @@ public class LogQueryTests
     }
 
     [Fact]
+    public void A_cursor_makes_at_most_one_read_for_ten_short_records()
+    {
+        var memory = new SimulatedMemory(448 * KiB);
+        RecordLog.Open(memory).AppendNumbered(10_000, 12);
+        RecordLog log = RecordLog.Mount(memory);
+        long reads = memory.Reads;
+        log.AssertNumbered(12);
+        Assert.InRange(memory.Reads - reads, 1, 1000);
+    }
+
+    [Fact]
     public void Spans_append_and_read_as_arrays_do()
     {
         RecordLog log = RecordLog.Open(_memory);
