@@ -122,7 +122,8 @@ public class FileListingTests
         SettingsStore settings = SettingsStore.Open(new SimulatedMemory(32 * KiB));
         foreach (string name in (string[])["a\0", "\uD800", new('a', 129), new('語', 43), new('a', 10_000_000)])
         {
-            Assert.False(_files.Exists(name) || _files.Delete(name) || settings.Contains(name) || settings.Remove(name));
+            Assert.False(
+                _files.Exists(name) || _files.Delete(name) || settings.Contains(name) || settings.Remove(name));
             Assert.Equal(0, _files.List(name).Count() + _files.GetNames(name).Length + _files.DeleteAll(name));
             Assert.InRange(Assert.Throws<FileNotFoundException>(() => _files.GetInfo(name)).Message.Length, 1, 200);
             Assert.Equal(7, settings.GetInt32(name, 7));

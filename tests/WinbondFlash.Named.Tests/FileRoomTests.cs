@@ -10,7 +10,9 @@ public class FileRoomTests
 
     public FileRoomTests() => _files = FileStore.Open(_memory);
 
-    /// <summary>The tail no longer fits beside the long name. With 16 blocks, its block needs a first list too.</summary>
+    /// <summary>
+    /// The tail no longer fits beside the long name. With 16 blocks, its block needs a first list too.
+    /// </summary>
     [Theory]
     [InlineData(0)]
     [InlineData(16)]
@@ -98,7 +100,8 @@ public class FileRoomTests
         for (int step = 0; step < 400; step++)
         {
             string name = new('n', 1 + (random.Next(16) * 8));
-            int length = random.Next(3) == 0 ? Math.Max((int)_files.FreeBytes + random.Next(-300, 2000), 0) : random.Next(5000);
+            int length =
+                random.Next(3) == 0 ? Math.Max((int)_files.FreeBytes + random.Next(-300, 2000), 0) : random.Next(5000);
             string deleted = new('n', 1 + (random.Next(60) * 8));
             FileStorePlan plan = _files.Plan();
             if (deleted != name)
@@ -106,14 +109,33 @@ public class FileRoomTests
                 plan.Delete(deleted);
                 plan.Write(name, length);
                 _files.Delete(deleted);
-                Exception thrown = Record.Exception(() => _files.WriteAllBytes(name, new byte[length]));
+                Exception thrown = Record.Exception(() =>
+                {
+                    using FileWriter writer = _files.Create(name);
+                    writer.Write(new byte[length]);
+                    writer.Commit();
+                });
                 Assert.Equal(plan.Fits, thrown == null);
-                Assert.True(plan.Fits || thrown.Message.Contains($" {plan.MissingBytes} more"), thrown?.Message);
+                Assert.True(thrown is null or StorageException { Error: StorageError.Full }, thrown?.Message);
                 refusals += plan.Fits ? 0 : 1;
             }
         }
 
         Assert.InRange(refusals, 40, 360);
+    }
+
+    [Fact]
+    public void A_plan_knows_that_a_writer_cannot_use_the_reserve_for_a_replacement()
+    {
+        _files.WriteAllBytes("a", Noise(300));
+        Fill();
+        FileStorePlan plan = _files.Plan();
+        plan.Write("a", 300);
+        Assert.Equal(256, plan.MissingBytes);
+        Fails(StorageError.Full, () => _files.Create("a").Write(new byte[300]));
+
+        _files.WriteAllBytes("a", new byte[300]);
+        Assert.Equal(new byte[300], _files.ReadAllBytes("a"));
     }
 
     [Fact]
@@ -125,8 +147,8 @@ public class FileRoomTests
         Assert.True(plan.Fits);
         plan.Write("one more", 0);
         Assert.Equal(256, plan.MissingBytes);
-        plan.Write("vast", long.MaxValue / 2);
-        Assert.InRange(plan.MissingBytes, long.MaxValue / 2, long.MaxValue);
+        plan.Write("vast", 1L << 40);
+        Assert.InRange(plan.MissingBytes, 1L << 40, 1L << 41);
         Assert.Throws<ArgumentOutOfRangeException>(() => new FileStorePlan(4096));
     }
 

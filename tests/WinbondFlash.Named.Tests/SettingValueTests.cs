@@ -110,7 +110,8 @@ public class SettingValueTests
     public void Clear_empties_a_full_store()
     {
         long free = _settings.FreeBytes;
-        Fails(StorageError.Full, () => Enumerable.Range(0, 500).ToList().ForEach(n => _settings.Set($"{n}", Noise(n * 9))));
+        Fails(StorageError.Full, () =>
+            Enumerable.Range(0, 500).ToList().ForEach(n => _settings.Set($"{n}", Noise(n * 9))));
         _settings.Clear();
         Assert.Equal((0, free), (SettingsStore.Mount(_memory).GetNames().Length, _settings.FreeBytes));
     }

@@ -24,7 +24,8 @@ namespace Iot.Device.WinbondFlash.Storage
             }
             catch (EncoderFallbackException e)
             {
-                throw new ArgumentException("The text holds half a surrogate pair, which is not Unicode.", parameter, e);
+                throw new ArgumentException(
+                    "The text holds half a surrogate pair, which is not Unicode.", parameter, e);
             }
 #endif
         }

@@ -72,7 +72,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return claim;
         }
 
-        /// <summary>Adds the lowest free block to a claim. <see cref="FreeCount"/> must have shown that there is one.</summary>
+        /// <summary>
+        /// Adds the lowest free block to a claim. <see cref="FreeCount"/> must have shown that there is one.
+        /// </summary>
         public int Take(Claim claim)
         {
             // Another thread may have released this very claim during its commit.

@@ -35,7 +35,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The block after the roots and the buckets.</summary>
         public int FirstEntryBlock => _index.End;
 
-        /// <summary>Counts the times that the root was read. What was begun before the last of them cannot go on.</summary>
+        /// <summary>
+        /// Counts the times that the root was read. What was begun before the last of them cannot go on.
+        /// </summary>
         public int Epoch { get; private set; }
 
         public BlockTable Table
@@ -195,7 +197,8 @@ namespace Iot.Device.WinbondFlash.Storage
             Epoch++;
             _pool = null;
             byte[]? root = Store.ReadRoot();
-            BlockTable? table = root == null ? new BlockTable(_blockCount) : BlockTable.Parse(root, _index.End, _blockCount);
+            BlockTable? table =
+                root == null ? new BlockTable(_blockCount) : BlockTable.Parse(root, _index.End, _blockCount);
             if (table == null || BlockSize < StoreLayout.LeastBlockSize(Store.Kind) || _index.End >= _blockCount)
             {
                 throw Store.DamagedRoot();

@@ -147,7 +147,8 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             int held = Taken == null ? 0 : Taken.Blocks.Count;
             long taken = held + blocks;
-            long missing = taken <= 0 ? 0 : BlockPool.CountMissing(_catalog.Pool.FreeCount + held, taken, freed, reserve);
+            long missing =
+                taken <= 0 ? 0 : BlockPool.CountMissing(_catalog.Pool.FreeCount + held, taken, freed, reserve);
             if (missing > 0)
             {
                 throw BlockPool.Full(taken * _catalog.BlockSize, missing * _catalog.BlockSize);

@@ -3,11 +3,12 @@ using System;
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// Tells whether the data blocks of an entry all belong to one version. It is a sum with a term for each, so a change
-    /// of some blocks need not read the others.
+    /// Tells whether the data blocks of an entry all belong to one version. It is a sum with a term for each, so a
+    /// change of some blocks need not read the others.
     /// </summary>
     /// <remarks>
-    /// A term is no CRC, although that is native: blocks of records that each end in their own CRC all have the same one.
+    /// A term is no CRC, although that is native: blocks of records that each end in their own CRC all have the same
+    /// one.
     /// </remarks>
     internal static class ContentChecksum
     {
@@ -17,7 +18,8 @@ namespace Iot.Device.WinbondFlash.Storage
         private const long Multiplier = -0x61C8_8646_80B5_83EB;
         private const int WordSize = sizeof(long);
 
-        public static long Add(long sum, int index, byte[] block, int length) => (sum + Term(index, block, length)) & Mask;
+        public static long Add(long sum, int index, byte[] block, int length) =>
+            (sum + Term(index, block, length)) & Mask;
 
         public static long Subtract(long sum, int index, byte[] block, int length) =>
             (sum - Term(index, block, length)) & Mask;

@@ -9,7 +9,8 @@ namespace Iot.Device.WinbondFlash.Storage
     internal sealed class Descriptor
     {
         /// <summary>
-        /// Up to so many data blocks, the descriptor points to them. With more, it points to lists, which point to them.
+        /// Up to so many data blocks, the descriptor points to them. With more, it points to lists, which point to
+        /// them.
         /// </summary>
         public const int MostPointers = 16;
         public const int PointerSize = 2;
@@ -133,7 +134,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Returns null if there are no bytes, or they contradict themselves.</summary>
         public static Descriptor? Parse(byte[]? bytes, int blockSize)
         {
-            Descriptor? descriptor = bytes != null && bytes.Length > ShortHeader ? new Descriptor(bytes, blockSize) : null;
+            Descriptor? descriptor =
+                bytes != null && bytes.Length > ShortHeader ? new Descriptor(bytes, blockSize) : null;
             return descriptor != null && descriptor.IsSound() ? descriptor : null;
         }
 

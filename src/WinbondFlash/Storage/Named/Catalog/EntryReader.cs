@@ -116,14 +116,17 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 byte[] buffer = new byte[_blockSize];
                 int rest = (_descriptor.DataBlocks * Descriptor.PointerSize) - (index * _listSize);
-                _list = Bytes.Slice(buffer, 0, ReadPiece(Checked(_descriptor.GetPointer(index)), buffer, rest, _listSize));
+                int size = ReadPiece(Checked(_descriptor.GetPointer(index)), buffer, rest, _listSize);
+                _list = Bytes.Slice(buffer, 0, size);
                 _listIndex = index;
             }
 
             return _list;
         }
 
-        /// <summary>Reads a block that must hold the next piece of so many more bytes, and returns its length.</summary>
+        /// <summary>
+        /// Reads a block that must hold the next piece of so many more bytes, and returns its length.
+        /// </summary>
         private int ReadPiece(int block, byte[] buffer, int rest, int pieceSize)
         {
             int size = rest < pieceSize ? rest : pieceSize;

@@ -18,7 +18,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return time.Ticks <= TicksAtStart ? Unknown : (time.Ticks - TicksAtStart) / TimeSpan.TicksPerMillisecond;
         }
 
-        /// <summary>A clock that was never set counts from 1970, 2000 or 2011, and would make a new file look old.</summary>
+        /// <summary>
+        /// A clock that was never set counts from 1970, 2000 or 2011, and would make a new file look old.
+        /// </summary>
         public static long FromClock(DateTime now) => now.Ticks < TicksAt2020 ? Unknown : From(now);
 
         /// <summary>nanoFramework's calendar ends with the year 3000. A time beyond the calendar is unknown.</summary>

@@ -170,7 +170,9 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        /// <summary>The checksum needs a reading of the blocks that go or of those that stay, whichever are fewer.</summary>
+        /// <summary>
+        /// The checksum needs a reading of the blocks that go or of those that stay, whichever are fewer.
+        /// </summary>
         private void Shorten(int length)
         {
             FlushChunk();

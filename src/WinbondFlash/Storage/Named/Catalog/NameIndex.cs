@@ -3,10 +3,10 @@ using System;
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// Finds a descriptor by its name. A name's hash picks a bucket, which is a block of hints: a tag from the hash, and a
-    /// block number. A hint counts only if the table has that block as a descriptor and the descriptor has that name. So a hint can
-    /// be written before the switch and dropped after it, and a bucket that is damaged can be made again from the
-    /// descriptors.
+    /// Finds a descriptor by its name. A name's hash picks a bucket, which is a block of hints: a tag from the hash,
+    /// and a block number. A hint counts only if the table has that block as a descriptor and the descriptor has that
+    /// name. So a hint can be written before the switch and dropped after it, and a bucket that is damaged can be made
+    /// again from the descriptors.
     /// </summary>
     internal sealed class NameIndex
     {
@@ -52,7 +52,8 @@ namespace Iot.Device.WinbondFlash.Storage
             int tag = TagOf(hash);
             for (int at = 0; at < hints.Length; at += HintSize)
             {
-                if (BitConverter.ToUInt16(hints, at) != tag || !descriptors.Contains(BitConverter.ToUInt16(hints, at + BlockAt)))
+                if (BitConverter.ToUInt16(hints, at) != tag
+                    || !descriptors.Contains(BitConverter.ToUInt16(hints, at + BlockAt)))
                 {
                     continue;
                 }
@@ -91,7 +92,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Adds the hint for a descriptor, and drops those of the same bucket that lead to none of <paramref name="descriptors"/>.
+        /// Adds the hint for a descriptor, and drops those of the same bucket that lead to none of
+        /// <paramref name="descriptors"/>.
         /// </summary>
         public void Add(byte[] name, int block, BlockSet descriptors)
         {
@@ -187,7 +189,9 @@ namespace Iot.Device.WinbondFlash.Storage
         private byte[] ListHints(int bucket, BlockSet descriptors)
         {
             byte[]? hints = new byte[0];
-            for (int block = descriptors.Next(0); block != BlockSet.None && hints != null; block = descriptors.Next(block + 1))
+            for (int block = descriptors.Next(0);
+                block != BlockSet.None && hints != null;
+                block = descriptors.Next(block + 1))
             {
                 Entry entry = Entry.Read(_store, block);
                 long hash = Hash(entry.Name);

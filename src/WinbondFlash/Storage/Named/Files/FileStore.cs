@@ -20,7 +20,9 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </remarks>
     public sealed class FileStore
     {
-        /// <summary>The most bytes of UTF-8 in a name. Names are case-sensitive, and hold any Unicode but NUL.</summary>
+        /// <summary>
+        /// The most bytes of UTF-8 in a name. Names are case-sensitive, and hold any Unicode but NUL.
+        /// </summary>
         public const int MaxNameLength = 128;
 
         internal const int EntryType = 0;
@@ -86,7 +88,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// Begins a new file, or the new content of one that exists. Nothing changes until
         /// <see cref="FileWriter.Commit"/>.
         /// </summary>
-        /// <returns>An empty writer that goes from start to end. Of several for one name, the last commit wins.</returns>
+        /// <returns>
+        /// An empty writer that goes from start to end. Of several for one name, the last commit wins.
+        /// </returns>
         public FileWriter Create(string name) => NewWriter(name, keepsContent: false);
 
         /// <summary>
@@ -270,7 +274,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public string[] GetNames(string prefix = "") => _catalog.GetNames(TryEncodePrefix(prefix));
 
-        /// <summary>Begins to work out whether files will fit this store as it is now, also on a read-only mount.</summary>
+        /// <summary>
+        /// Begins to work out whether files will fit this store as it is now, also on a read-only mount.
+        /// </summary>
         public FileStorePlan Plan() => new FileStorePlan(_catalog);
 
         /// <summary>Reads every file and the index, and reports what is damaged.</summary>

@@ -142,7 +142,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return Position = FileReader.Locate(this, offset, origin);
         }
 
-        /// <summary>Gives the file this time at the commit, in place of that of <see cref="FileStore.Clock"/>.</summary>
+        /// <summary>
+        /// Gives the file this time at the commit, in place of that of <see cref="FileStore.Clock"/>.
+        /// </summary>
         /// <param name="time">
         /// It is kept to the millisecond. Any up to the start of 1601 means <see cref="FileEntry.UnknownTime"/>.
         /// </param>

@@ -19,7 +19,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public byte[] Name { get; }
 
-        public static byte[] EncodeName(string name) => Utf8.EncodeName(name, SettingsStore.MaxNameLength, nameof(name));
+        public static byte[] EncodeName(string name) =>
+            Utf8.EncodeName(name, SettingsStore.MaxNameLength, nameof(name));
 
         public static byte[]? TryEncodeName(string name) =>
             Utf8.TryEncodeName(name, SettingsStore.MaxNameLength, nameof(name));

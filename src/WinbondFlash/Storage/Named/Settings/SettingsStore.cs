@@ -14,7 +14,9 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </remarks>
     public sealed class SettingsStore
     {
-        /// <summary>The most bytes of UTF-8 in a name. Names are case-sensitive, and hold any Unicode but NUL.</summary>
+        /// <summary>
+        /// The most bytes of UTF-8 in a name. Names are case-sensitive, and hold any Unicode but NUL.
+        /// </summary>
         public const int MaxNameLength = 64;
 
         /// <summary>The most bytes in an array, or in the UTF-8 of a string.</summary>
@@ -41,7 +43,9 @@ namespace Iot.Device.WinbondFlash.Storage
 
         internal Catalog Catalog => _catalog;
 
-        /// <summary>Mounts the settings in a region of 32 KiB to 64 MiB, or formats the region if it is blank.</summary>
+        /// <summary>
+        /// Mounts the settings in a region of 32 KiB to 64 MiB, or formats the region if it is blank.
+        /// </summary>
         /// <exception cref="StorageException">The region holds something else, which is left as it is.</exception>
         public static SettingsStore Open(IFlashMemory region) =>
             new SettingsStore(RootedStore.Open(region, LayoutOf(region)));
@@ -71,7 +75,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// 1.1.0 wrote has no checksum: if it is in doubt, it gets "?unverified/" before its name.
         /// </remarks>
         /// <param name="region">The region that was formatted.</param>
-        /// <returns>The settings that are lost, may be older or are mended, by name where that is still known.</returns>
+        /// <returns>
+        /// The settings that are lost, may be older or are mended, by name where that is still known.
+        /// </returns>
         /// <exception cref="StorageException">
         /// The region is blank, holds something else, which is left as it is, or is worn out.
         /// </exception>
@@ -81,6 +87,10 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>
         /// Sets text of up to <see cref="MaxValueLength"/> bytes. As for every type, an equal value writes nothing.
         /// </summary>
+        /// <exception cref="ArgumentException">
+        /// The name is empty, too long or has a NUL, or the text is too long.
+        /// </exception>
+        /// <exception cref="StorageException">The new value does not fit beside the old, which stays.</exception>
         public void Set(string name, string value) => Store(name, SettingType.String, Setting.Encode(value));
 
         /// <summary>Sets a value that <see cref="GetBoolean"/> reads.</summary>
@@ -102,9 +112,13 @@ namespace Iot.Device.WinbondFlash.Storage
         public void Set(string name, double value) => Store(name, SettingType.Double, BitConverter.GetBytes(value));
 
         /// <summary>Sets up to <see cref="MaxValueLength"/> bytes.</summary>
+        /// <exception cref="ArgumentException">
+        /// The name is empty, too long or has a NUL, or there are more bytes.
+        /// </exception>
         public void Set(string name, byte[] value) => Store(name, SettingType.Bytes, Setting.Encode(value));
 
         /// <summary>Reads text, or returns the fallback if there is no such setting.</summary>
+        /// <exception cref="System.IO.IOException">On nanoFramework, the text holds a NUL.</exception>
         public string GetString(string name, string fallback = "") =>
             Read(name, SettingType.String) is byte[] value ? Utf8.DecodeText(value, 0, value.Length, name) : fallback;
 
@@ -128,7 +142,9 @@ namespace Iot.Device.WinbondFlash.Storage
             Read(name, SettingType.UInt64) is byte[] value ? BitConverter.ToUInt64(value, 0) : fallback;
 
         /// <summary>Reads a <see cref="float"/>, or returns the fallback if there is no such setting.</summary>
-        /// <remarks>It rounds a <see cref="ulong"/>, which programs for release 1.1.0 could read in no other way.</remarks>
+        /// <remarks>
+        /// It rounds a <see cref="ulong"/>, which programs for release 1.1.0 could read in no other way.
+        /// </remarks>
         public float GetSingle(string name, float fallback = 0) =>
             Read(name, SettingType.Single) is byte[] value ? BitConverter.ToSingle(value, 0) : fallback;
 
@@ -152,7 +168,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>The type of a setting, or <see cref="SettingType.None"/> if there is no such setting.</summary>
-        public SettingType GetTypeOf(string name) => Find(name) is Entry entry ? Setting.TypeOf(entry) : SettingType.None;
+        public SettingType GetTypeOf(string name) =>
+            Find(name) is Entry entry ? Setting.TypeOf(entry) : SettingType.None;
 
         /// <summary>Tells whether there is such a setting, of any type. One that is damaged counts.</summary>
         public bool Contains(string name) => Find(name) != null;
