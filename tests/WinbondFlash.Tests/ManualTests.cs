@@ -11,6 +11,7 @@ public class ManualTests
     private const string Imports = """
         using System; using System.IO; using System.Linq; using System.Threading; using System.Threading.Tasks;
         using System.Device.Gpio; using System.Device.Spi;
+        using Microsoft.AspNetCore.Builder; using Microsoft.Extensions.DependencyInjection;
         using Iot.Device.WinbondFlash; using Iot.Device.WinbondFlash.Simulation; using Iot.Device.WinbondFlash.Storage;
         """;
 

@@ -198,6 +198,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public void CopyTail(byte[] buffer) => Array.Copy(_bytes, _tailAt, buffer, 0, TailLength);
 
+        public uint ComputeCrc() => new WinbondFlash.Checksum().Compute(_bytes, 0, _bytes.Length);
+
         public void WriteTo(RootedStore store, int block) => store.Write(block, _bytes);
 
         /// <summary>Returns 0 for a form without a time.</summary>

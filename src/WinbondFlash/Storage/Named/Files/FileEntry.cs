@@ -18,6 +18,9 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 Length = entry.Descriptor.Length;
                 _time = entry.Descriptor.Time;
+#if !NANOFRAMEWORK_1_0
+                Fingerprint = entry.Descriptor.ComputeCrc();
+#endif
             }
         }
 
@@ -41,5 +44,13 @@ namespace Iot.Device.WinbondFlash.Storage
         /// Damage to the content shows only when that is read.
         /// </summary>
         public bool IsDamaged { get; }
+#if !NANOFRAMEWORK_1_0
+
+        /// <summary>
+        /// A number that changes with the file, also if its time and length do not, but for a chance of 1 in 2^32. It
+        /// is not a checksum to compare files by, and does not cover the content of one that release 1.1.0 wrote.
+        /// </summary>
+        public uint Fingerprint { get; }
+#endif
     }
 }
