@@ -2,7 +2,9 @@ using Iot.Device.WinbondFlash.Storage;
 
 namespace PiDataLogger;
 
-/// <summary>Copies the log to a CSV file that is not always there, such as one on a USB stick, and remembers how far it got.</summary>
+/// <summary>
+/// Copies the log to a CSV file that is not always there, such as one on a USB stick, and remembers how far it got.
+/// </summary>
 internal sealed class Forwarder(RecordLog log, SettingsStore settings, string path)
 {
     private const string Position = "forwarded";
@@ -21,11 +23,12 @@ internal sealed class Forwarder(RecordLog log, SettingsStore settings, string pa
         settings.Set(Position, cursor.Sequence);
         if (cursor.Dropped > 0)
         {
-            Console.Error.WriteLine($"The log was full, and dropped {cursor.Dropped} readings before they were forwarded.");
+            Console.Error.WriteLine($"The full log dropped {cursor.Dropped} readings before they were forwarded.");
         }
     }
 
-    private static List<string> ReadLines(LogCursor cursor)
+    /// <summary>The rest of the log, as lines of CSV.</summary>
+    public static List<string> ReadLines(LogCursor cursor)
     {
         var lines = new List<string>();
         byte[] record = new byte[RecordLog.MaxRecordLength];
@@ -40,7 +43,7 @@ internal sealed class Forwarder(RecordLog log, SettingsStore settings, string pa
 
                 if (length != Reading.Size)
                 {
-                    throw new IOException($"Record {cursor.Sequence - 1} is not a reading: the log belongs to another program.");
+                    throw new IOException($"Record {cursor.Sequence - 1} is no reading: the log is another program's.");
                 }
 
                 lines.Add(Reading.FromBytes(record).ToCsv(cursor.Sequence - 1));

@@ -4,27 +4,31 @@ using System.Device.Spi;
 using Iot.Device.Bmxx80;
 using Iot.Device.WinbondFlash;
 using Iot.Device.WinbondFlash.Simulation;
-using Iot.Device.WinbondFlash.Storage;
 using PiDataLogger;
 
-const int VolumeSize = 256 * 1024;
-const int SettingsSize = 32 * 1024;
-const int LogSize = 192 * 1024;
-
-var pi = new Option<bool>("--pi") { Description = "Use the chip on SPI0 CE0 and a BME280 at 76h on I2C1, not simulated ones." };
-var to = new Option<string>("--to") { Description = "The CSV file to forward to.", DefaultValueFactory = _ => "readings.csv" };
-var count = new Option<uint?>("--count") { Description = "Stop after this many readings, and not only at Ctrl-C." };
-var interval = new Option<ushort>("--interval") { Description = "Seconds between readings.", DefaultValueFactory = _ => 10 };
-var image = new Option<string>("--image") { Description = "The file that keeps the simulated chip.", DefaultValueFactory = _ => "logger-chip.bin" };
-var command = new RootCommand("Logs a BME280 to flash, and forwards the log to a file whenever that can be written.") { pi, to, count, interval, image };
-command.SetAction(async (options, stop) =>
+Option<bool> pi = new("--pi") { Description = "Use the chip on SPI0 CE0 and a BME280 at 76h on I2C1." };
+Option<string> to = new("--to") { Description = "The CSV file to forward to, in place of the setting Logger:To." };
+Option<ushort?> interval = new("--interval") { Description = "Seconds between readings, in place of Logger:Interval." };
+Option<uint?> count = new("--count") { Description = "Stop after this many readings, and not only at Ctrl-C." };
+Option<string> urls = new("--urls") { Description = "Where to serve the page, in place of http://localhost:5080." };
+Option<string> image = new("--image")
+{
+    Description = "The file that keeps the simulated chip.",
+    DefaultValueFactory = _ => "logger-chip.bin",
+};
+var command = new RootCommand("Logs a BME280 to flash, plots the log on a web page, and forwards it to a file.")
+{
+    pi, to, interval, count, urls, image,
+};
+command.SetAction(async (flags, stop) =>
 {
     try
     {
-        await (options.GetValue(pi) ? RunOnPi(options, stop) : RunSimulated(options, stop));
+        await (flags.GetValue(pi) ? RunOnPi(flags, stop) : RunSimulated(flags, stop));
         return 0;
     }
-    catch (Exception e) when (e is IOException or UnauthorizedAccessException or TimeoutException or ArgumentException)
+    catch (Exception e) when (e is IOException or InvalidDataException or UnauthorizedAccessException
+        or TimeoutException or ArgumentException or InvalidOperationException or FormatException)
     {
         Console.Error.WriteLine(e.Message);
         return 1;
@@ -32,59 +36,27 @@ command.SetAction(async (options, stop) =>
 });
 return await command.Parse(args).InvokeAsync();
 
-async Task RunOnPi(ParseResult options, CancellationToken stop)
+async Task RunOnPi(ParseResult flags, CancellationToken stop)
 {
-    using SpiFlash flash = SpiFlash.Detect(SpiDevice.Create(new SpiConnectionSettings(busId: 0, chipSelectLine: 0) { ClockFrequency = 10_000_000 }));
-    using var sensor = new Bme280(I2cDevice.Create(new I2cConnectionSettings(busId: 1, Bmx280Base.SecondaryI2cAddress)));
-    await Run(flash, sensor, options, stop);
+    var spi = new SpiConnectionSettings(busId: 0, chipSelectLine: 0) { ClockFrequency = 10_000_000 };
+    using SpiFlash flash = SpiFlash.Detect(SpiDevice.Create(spi));
+    using var sensor = new Bme280(I2cDevice.Create(new(busId: 1, Bmx280Base.SecondaryI2cAddress)));
+    await new Service(flash, sensor).Run(Overrides(flags), stop);
 }
 
-async Task RunSimulated(ParseResult options, CancellationToken stop)
+async Task RunSimulated(ParseResult flags, CancellationToken stop)
 {
     Console.Error.WriteLine("The chip and the sensor are simulated. Use --pi for real ones.");
-    var chip = new SimulatedChip("W25Q40CL");
-    string path = options.GetRequiredValue(image);
-    byte[] cells = new byte[chip.Memory.Capacity];
-    if (File.Exists(path))
-    {
-        cells = new FileInfo(path).Length == cells.Length ? File.ReadAllBytes(path) : throw new IOException($"{path} is not an image of a {chip.PartName}.");
-        chip.Memory.Poke(0, cells, 0, cells.Length);
-    }
-    else
-    {
-        // A place that cannot be written shows now, and not once the readings are taken.
-        Save();
-    }
-
-    using SpiFlash flash = SpiFlash.Detect(chip.CreateSpiDevice(), new SpiFlashOptions { Clock = chip.Clock });
+    using var file = SimulatedChipFile.Open("W25Q40CL", flags.GetRequiredValue(image));
+    using var flash = SpiFlash.Detect(file.Chip.CreateSpiDevice(), new SpiFlashOptions { Clock = file.Chip.Clock });
     using var sensor = new Bme280(new SimulatedBme280());
-    await Run(flash, sensor, options, stop);
-    Save();
-
-    void Save()
-    {
-        chip.Memory.Peek(0, cells, 0, cells.Length);
-        File.WriteAllBytes(path, cells);
-    }
+    await new Service(flash, sensor) { Changed = file.Save }.Run(Overrides(flags), stop);
 }
 
-async Task Run(SpiFlash flash, Bme280 sensor, ParseResult options, CancellationToken stop)
+IEnumerable<KeyValuePair<string, string?>> Overrides(ParseResult flags) => new Dictionary<string, string?>
 {
-    // If the first 256 KiB hold no volume, this gives up what they hold. It never formats a volume.
-    FlashVolume volume = FlashVolume.OpenOrFormat(new FlashPartition(flash, 0, VolumeSize));
-    SettingsStore settings = volume.OpenSettings("settings", SettingsSize);
-    RecordLog log = volume.OpenLog("readings", LogSize);
-    var forwarder = new Forwarder(log, settings, options.GetRequiredValue(to));
-
-    for (long left = options.GetValue(count) ?? long.MaxValue; left > 0 && !stop.IsCancellationRequested; left--)
-    {
-        var reading = Reading.Take(sensor);
-        long sequence = log.Append(reading.ToBytes(), 0, Reading.Size);
-        Console.WriteLine(reading.ToCsv(sequence));
-        forwarder.CatchUp();
-        if (left > 1)
-        {
-            await Task.Delay(TimeSpan.FromSeconds(options.GetValue(interval)), stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        }
-    }
-}
+    ["Logger:To"] = flags.GetValue(to),
+    ["Logger:Interval"] = $"{flags.GetValue(interval)}",
+    ["Logger:Count"] = $"{flags.GetValue(count)}",
+    ["Logger:Urls"] = flags.GetValue(urls),
+}.Where(flag => !string.IsNullOrEmpty(flag.Value));

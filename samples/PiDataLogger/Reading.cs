@@ -26,5 +26,6 @@ internal readonly record struct Reading(long UnixSeconds, float Celsius, float H
     public byte[] ToBytes() => MemoryMarshal.AsBytes<Reading>([this]).ToArray();
 
     public string ToCsv(long sequence) =>
-        $"{sequence},{DateTimeOffset.FromUnixTimeSeconds(UnixSeconds):s}Z,{Celsius:F2},{Hectopascals:F2},{HumidityPercent:F1}";
+        $"{sequence},{DateTimeOffset.FromUnixTimeSeconds(UnixSeconds):s}Z,"
+        + $"{Celsius:F2},{Hectopascals:F2},{HumidityPercent:F1}";
 }

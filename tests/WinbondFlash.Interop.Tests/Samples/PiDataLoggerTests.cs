@@ -1,4 +1,8 @@
 using System.Diagnostics;
+using System.Globalization;
+using System.IO.Compression;
+using System.Net;
+using System.Net.Sockets;
 using Iot.Device.WinbondFlash.Storage;
 
 namespace WinbondFlash.Interop.Tests;
@@ -31,8 +35,67 @@ public sealed class PiDataLoggerTests : IDisposable
         string[][] rows = [.. File.ReadLines(arguments[1]).Select(line => line.Split(','))];
         Assert.Equal(["sequence", "0", "1", "2", "3", "4", "5", "torn", "6", "7", "8"], rows.Select(row => row[0]));
 
-        // The results of Bosch's worked example, whose registers the simulated sensor has.
-        Assert.All(rows[1..7], row => Assert.Equal(["25.08", "1006.53"], row[2..4]));
+        // The simulated sensor swings about Bosch's worked example.
+        Assert.All(rows[1..7], row => Assert.Equal(25.08, double.Parse(row[2], CultureInfo.InvariantCulture), 1.1));
+        Assert.All(rows[1..7], row => Assert.Equal(1006.53, double.Parse(row[3], CultureInfo.InvariantCulture), 2.5));
+    }
+
+    [Fact]
+    public async Task The_service_goes_on_with_a_chip_of_release_1_1_and_takes_its_options_and_page_from_the_flash()
+    {
+        // That release's sample left three readings, of which it had forwarded two.
+        string frozen = Path.Combine(Needs.RepoRoot, "tests", "WinbondFlash.Interop.Tests", "Samples", "logger-1.1.0.bin.gz");
+        using (var zip = new GZipStream(File.OpenRead(frozen), CompressionMode.Decompress))
+        using (FileStream image = File.Create(Image))
+        {
+            zip.CopyTo(image);
+        }
+
+        using (var file = SimulatedChipFile.Open("W25Q40CL", Image))
+        {
+            SettingsStore settings = OpenSettings(file);
+            settings.Set("logger:to", "stored.csv");
+            settings.Set("Logger:Interval", 3600);
+        }
+
+        using Process service = Start("--urls", "http://127.0.0.1:0");
+        using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(2));
+        try
+        {
+            await service.StandardError.ReadLineAsync(patience.Token);
+            string notice = await service.StandardError.ReadLineAsync(patience.Token);
+            Assert.StartsWith("The page is at http://127.0.0.1:", notice);
+            using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new(notice.Split(' ')[^1]) };
+            Assert.StartsWith("3,", await service.StandardOutput.ReadLineAsync(patience.Token));
+            Assert.Contains("<svg>", await client.GetStringAsync("/"));
+            Assert.Equal("3600", await client.GetStringAsync("/interval"));
+            Assert.Matches(@"^sequence,.*\n1,.*,25.08,1006.53,.*\n2,.*\n3,.*\n\z", await client.GetStringAsync("/readings.csv?from=1"));
+            Assert.False((await client.PutAsync("/interval/0", null)).IsSuccessStatusCode);
+
+            // The wait of an hour ends early.
+            (await client.PutAsync("/interval/1", null)).EnsureSuccessStatusCode();
+            Assert.StartsWith("4,", await service.StandardOutput.ReadLineAsync(patience.Token));
+        }
+        finally
+        {
+            service.Kill();
+            await service.WaitForExitAsync();
+        }
+
+        using var after = SimulatedChipFile.OpenRead("W25Q40CL", Image);
+        Assert.Equal(1, OpenSettings(after).GetInt32("Logger:Interval"));
+        Assert.Equal(["2", "3"], File.ReadLines(Path.Combine(_folder.FullName, "stored.csv")).Skip(1).Take(2).Select(line => line[..1]));
+    }
+
+    [Fact]
+    public async Task Logging_goes_on_if_the_port_is_taken()
+    {
+        using var other = new TcpListener(IPAddress.Loopback, 0);
+        other.Start();
+        (int exitCode, string errors) = await Run("--count", "1", "--urls", $"http://{other.LocalEndpoint}");
+        Assert.Equal(0, exitCode);
+        Assert.Matches("The page cannot be served.*in use", errors);
+        Assert.Equal(2, File.ReadAllLines(Path.Combine(_folder.FullName, "readings.csv")).Length);
     }
 
     [Fact]
@@ -72,6 +135,9 @@ public sealed class PiDataLoggerTests : IDisposable
 
     public void Dispose() => _folder.Delete(recursive: true);
 
+    private static SettingsStore OpenSettings(SimulatedChipFile file) =>
+        FlashVolume.Mount(file.Chip.Memory).OpenSettings("settings", 32 * 1024);
+
     private async Task IsRefused(byte[] cells)
     {
         File.WriteAllBytes(Image, cells);
@@ -81,7 +147,7 @@ public sealed class PiDataLoggerTests : IDisposable
         Assert.Equal(cells, File.ReadAllBytes(Image));
     }
 
-    private async Task<(int ExitCode, string Errors)> Run(params string[] arguments)
+    private Process Start(params string[] arguments)
     {
         string program = Path.Combine(AppContext.BaseDirectory, "PiDataLogger.dll");
         var start = new ProcessStartInfo("dotnet", [program, .. arguments])
@@ -90,7 +156,12 @@ public sealed class PiDataLoggerTests : IDisposable
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
-        using Process process = Process.Start(start);
+        return Process.Start(start);
+    }
+
+    private async Task<(int ExitCode, string Errors)> Run(params string[] arguments)
+    {
+        using Process process = Start(arguments.Contains("--urls") ? arguments : [.. arguments, "--urls", "http://127.0.0.1:0"]);
         using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(2));
         using CancellationTokenRegistration kill = patience.Token.Register(process.Kill);
         string errors = await process.StandardError.ReadToEndAsync();
