@@ -25,6 +25,7 @@ namespace WinbondFlash.Nano.Runner
             StoreMeasurements.Run(report);
             LoggerMeasurements.Run(report);
             VolumeMeasurements.Run(report);
+            RecipeMeasurements.Run(report);
         }
 
         public static SpiFlash OpenChip() => SpiFlash.Detect(Board.OpenSpi());

@@ -9,9 +9,10 @@ namespace WinbondFlash.Nano.Runner
     {
         private const int BlockSize = 512;
         private const int BlockCount = 1536;
+        private const int Batch = 16;
 
         // Few enough that their garbage fits in an ESP32's heap.
-        private const int Batch = 16;
+        private const int CountedWrites = 8;
 
         private readonly BlockStore _store;
         private readonly byte[] _data;
@@ -35,9 +36,10 @@ namespace WinbondFlash.Nano.Runner
             work.WarmUp();
             report.Memory("heap of the driver and the store", free - Meter.FreeBytes());
 
-            report.Memory("garbage of a block write", Meter.Allocated(work.Maintain, work.Write) / Batch);
+            long garbage = Meter.Allocated(work.Maintain, () => work.Write(CountedWrites));
+            report.Memory("garbage of a block write", garbage / CountedWrites);
             report.Memory("garbage of a block read", Meter.Allocated(() => { }, work.Read) / Batch);
-            report.Time("512-byte block write", Meter.Quickest(work.Maintain, work.Write), Batch);
+            report.Time("512-byte block write", Meter.Quickest(work.Maintain, () => work.Write(Batch)), Batch);
             report.Time("512-byte block read", Meter.Quickest(() => { }, work.Read), Batch);
             work.Maintain();
             report.Time("mount of that store", Meter.Quickest(() => { }, () => BlockStore.Mount(region)));
@@ -58,7 +60,7 @@ namespace WinbondFlash.Nano.Runner
         {
             for (int round = 0; round < Batch; round++)
             {
-                Write();
+                Write(Batch);
             }
 
             for (int block = 0; block < BlockCount; block++)
@@ -74,9 +76,9 @@ namespace WinbondFlash.Nano.Runner
             }
         }
 
-        private void Write()
+        private void Write(int blocks)
         {
-            for (int block = 0; block < Batch; block++)
+            for (int block = 0; block < blocks; block++)
             {
                 _store.Write(block, _data, 0, BlockSize);
             }

@@ -29,6 +29,17 @@ public class InterpreterRuleTests
         Assert.Equal(expected, found);
     }
 
+    [Theory]
+    [InlineData("WinbondFlash", "Worker", "Advance")]
+    [InlineData("WinbondFlash.Storage", "Region", "Read")]
+    [InlineData("WinbondFlash.Named", "Catalog", "Enter")]
+    public void Free_heap_is_asked_for_before_any_other_call(string assembly, string type, string name)
+    {
+        MethodDefinition method = NanoBuild.Read(assembly).Bodies().Single(m => m.DeclaringType.Name == type && m.Name == name);
+
+        Assert.True(method.Body.Instructions[0].Calls("Iot.Device.WinbondFlash.Headroom", "Require"));
+    }
+
     // A sample is a type inside the class that has its rule's name.
     private static string SampleOf(IMemberDefinition member) =>
         string.Join('/', (member as TypeDefinition ?? member.DeclaringType).FullName.Split('/').Take(2));

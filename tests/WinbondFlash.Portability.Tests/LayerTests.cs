@@ -36,7 +36,7 @@ public class LayerTests
 
     [Fact]
     public void Only_the_classes_that_build_a_store_or_a_log_see_all_its_parts() => Assert.Equal(
-        ["BlockStore", "RecordLog", "StoreParts"],
+        ["BlockStore", "PastWear", "RecordLog", "StoreParts"],
         OurTypes.Where(type => UsedBy(type).Any(used => used != type && used.Name is "RingParts" or "StoreParts"))
             .Select(type => type.Name).Order());
 

@@ -212,6 +212,7 @@ namespace Iot.Device.WinbondFlash
             int size = length > _limit - SmallestLimit ? _limit : length + SmallestLimit;
             _received = new byte[size];
             _sent = new byte[size];
+            Headroom.Require();
         }
 
 #if NANOFRAMEWORK_1_0

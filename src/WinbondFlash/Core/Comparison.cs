@@ -8,6 +8,12 @@ namespace Iot.Device.WinbondFlash
         /// <summary>The most to read at once for comparing. Long reads save frames, but an MCU has little heap.</summary>
 #if NANOFRAMEWORK_1_0
         public const int LargestBuffer = 4 * 1024;
+
+        // Two native CRCs cost the interpreter about as much as comparing this many bytes.
+        private const int WorthACrc = 24;
+
+        // A length and a CRC in one field, so that threads cannot mix two of them.
+        private static long s_lastBlankRun;
 #else
         public const int LargestBuffer = 64 * 1024;
 #endif
@@ -25,7 +31,35 @@ namespace Iot.Device.WinbondFlash
             }
         }
 
+#if NANOFRAMEWORK_1_0
+        public static bool IsBlank(byte[] data, int offset, int count)
+        {
+            if (count <= WorthACrc)
+            {
+                return CountBlank(data, offset, count) == count;
+            }
+
+            if (data[offset] != byte.MaxValue || data[offset + count - 1] != byte.MaxValue)
+            {
+                return false;
+            }
+
+            // Bytes that equal themselves shifted by one are all the same. A long range comes in equal pieces, and
+            // after the first of those one CRC will do.
+            var checksum = new Checksum();
+            long crc = checksum.Compute(data, offset, count - 1);
+            long run = ((long)count << 32) | crc;
+            if (run != s_lastBlankRun && crc != checksum.Compute(data, offset + 1, count - 1))
+            {
+                return false;
+            }
+
+            s_lastBlankRun = run;
+            return true;
+        }
+#else
         public static bool IsBlank(byte[] data, int offset, int count) => CountBlank(data, offset, count) == count;
+#endif
 
         /// <summary>How many bytes are FFh before the first that is not.</summary>
         public static int CountBlank(byte[] data, int offset, int count)
@@ -57,8 +91,6 @@ namespace Iot.Device.WinbondFlash
         public static int CountEqual(byte[] a, int offsetA, byte[] b, int offsetB, int count)
         {
 #if NANOFRAMEWORK_1_0
-            // Two native CRCs cost the interpreter about as much as comparing this many bytes.
-            const int WorthACrc = 24;
             if (count > WorthACrc && a[offsetA] == b[offsetB])
             {
                 var checksum = new Checksum();

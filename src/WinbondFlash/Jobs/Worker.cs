@@ -114,6 +114,7 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Brings the pending change one step nearer its end.</summary>
         public void Advance()
         {
+            Headroom.Require();
             switch (Operation.Phase)
             {
                 case Phase.Due:
@@ -332,6 +333,7 @@ namespace Iot.Device.WinbondFlash
 
             // A sector at each turn, so that background work never holds a call up for long.
             _readBack ??= new byte[Part.SectorSize];
+            Headroom.Require();
             Verify(_readBackTo, Part.SectorSize, expected: null, _readBack);
             _readBackTo += Part.SectorSize;
         }

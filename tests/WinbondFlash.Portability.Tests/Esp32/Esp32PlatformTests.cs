@@ -25,6 +25,22 @@ public class Esp32PlatformTests
     }
 
     [Theory]
+    [InlineData(24)]
+    [InlineData(25)]
+    [InlineData(256)]
+    public void One_cleared_bit_anywhere_is_not_blank_even_after_a_blank_run_of_that_length(int count)
+    {
+        byte[] data = [0, .. Enumerable.Repeat((byte)0xFF, count), 0];
+        for (int at = 1; at <= count; at++)
+        {
+            Assert.True(Comparison.IsBlank(data, 1, count));
+            data[at] = 0xEF;
+            Assert.False(Comparison.IsBlank(data, 1, count));
+            data[at] = 0xFF;
+        }
+    }
+
+    [Theory]
     [InlineData(3)]
     [InlineData(200)]
     [InlineData(3000)]

@@ -69,4 +69,15 @@ namespace Offenders
 
         public override string ToString() => "Harmless";
     }
+
+    public class HarmlessStream : SwallowingDispose.Inherited, IDisposable
+    {
+        public static void Run(Action work)
+        {
+            using var stream = new HarmlessStream();
+            work();
+        }
+
+        void IDisposable.Dispose() => Close();
+    }
 }

@@ -1,4 +1,9 @@
 using System;
+using System.Device.Gpio;
+using System.Device.Spi;
+using System.IO;
+using System.IO.Hashing;
+using System.Text;
 using System.Threading;
 
 // Each outer class has the name of a rule, and each type inside it breaks that rule in one way.
@@ -208,6 +213,35 @@ namespace Offenders
 
             public void Dispose() => Harmless.Attempt(() => { });
         }
+
+        public class InExplicitDispose : IDisposable
+        {
+            public static void Run(Action work)
+            {
+                using var resource = new InExplicitDispose();
+                work();
+            }
+
+            void IDisposable.Dispose() => Harmless.Attempt(() => { });
+        }
+
+        public class UsingAStream
+        {
+            public static void Run(Action work)
+            {
+                using Stream stream = new SwallowingDispose.Inherited();
+                work();
+            }
+        }
+
+        public class UsingAStreamWriter
+        {
+            public static void Run(Stream stream)
+            {
+                using var text = new StreamWriter(stream);
+                text.WriteLine("x");
+            }
+        }
     }
 
     public static class SpinWait
@@ -215,6 +249,74 @@ namespace Offenders
         public class Called
         {
             public static void Run() => Thread.SpinWait(100);
+        }
+    }
+
+    public static class SwallowingDispose
+    {
+        public class Called
+        {
+            public static void Run(Stream stream) => stream.Dispose();
+        }
+
+        public class Inherited : Stream
+        {
+            public override bool CanRead => true;
+
+            public override bool CanSeek => false;
+
+            public override bool CanWrite => false;
+
+            public override long Length => 0;
+
+            public override long Position { get; set; }
+
+            public override int Read(SpanByte buffer) => 0;
+
+            public override int Read(byte[] buffer, int offset, int count) => 0;
+
+            public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+            public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+            public override void SetLength(long value) => throw new NotSupportedException();
+
+            public override void Flush() => throw new NotSupportedException();
+        }
+    }
+
+    public static class Unwrapped
+    {
+        public class Crc
+        {
+            public static void Run(byte[] data) => new Crc32().Append(data);
+        }
+
+        public class Text
+        {
+            public static string Run(byte[] data) => Encoding.UTF8.GetString(data, 0, data.Length);
+        }
+
+        public class Transfer
+        {
+            public static void Run(SpiDevice device, byte[] data) => device.TransferFullDuplex(data, new byte[1]);
+        }
+    }
+
+    public static class SharedPins
+    {
+        public class Called
+        {
+            public static void Run(GpioController controller) => controller.Dispose();
+        }
+
+        public class InUsing
+        {
+            public static void Run()
+            {
+                using var controller = new GpioController();
+                controller.ClosePin(1);
+            }
         }
     }
 }

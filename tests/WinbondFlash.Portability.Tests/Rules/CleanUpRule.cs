@@ -13,12 +13,14 @@ internal sealed class CleanUpRule(ModuleDefinition module)
     // Programs must be able to dispose of the driver. That catches only if the chip fails just then, as the docs say.
     private const string Allowed = "Iot.Device.WinbondFlash.SpiFlash";
 
-    private readonly ILookup<string, MethodDefinition> _virtuals = module.AssemblyReferences
+    // Each class that can have instances, under the name of everything that it is.
+    private readonly ILookup<string, TypeDefinition> _classes = module.AssemblyReferences
         .Select(name => module.AssemblyResolver.Resolve(name).MainModule)
         .Append(module)
-        .SelectMany(Il.Bodies)
-        .Where(method => method.IsVirtual)
-        .ToLookup(method => method.Signature());
+        .SelectMany(each => each.GetTypes())
+        .Where(type => !type.IsAbstract)
+        .SelectMany(type => NamesOf(type).Select(name => (name, type)))
+        .ToLookup(pair => pair.name, pair => pair.type);
 
     public static IEnumerable<IMemberDefinition> Offenders(ModuleDefinition module) =>
         module.Bodies().Where(new CleanUpRule(module).Offends);
@@ -30,27 +32,16 @@ internal sealed class CleanUpRule(ModuleDefinition module)
     private static bool Absorbs(MethodBody body, ExceptionHandler handler) =>
         Catches(handler) && CodeOf(body, handler).Any(step => step.OpCode.Code is Code.Leave or Code.Leave_S);
 
-    private static bool Derives(TypeDefinition type, TypeDefinition from) => type.Ancestors().Prepend(type).Any(step =>
-        step.FullName == from.FullName || step.Interfaces.Any(face => face.InterfaceType.FullName == from.FullName));
+    private static IEnumerable<string> NamesOf(TypeDefinition type) => type.Ancestors().Prepend(type)
+        .SelectMany(step => step.Interfaces.Select(face => face.InterfaceType.FullName).Append(step.FullName))
+        .Distinct();
 
     private static Instruction[] CodeOf(MethodBody body, ExceptionHandler handler) =>
         [.. body.Instructions.SkipWhile(step => step != handler.HandlerStart).TakeWhile(step => step != handler.HandlerEnd)];
 
     /// <summary>A using statement calls IDisposable.Dispose on a local, whose type says more than the call does.</summary>
-    private static TypeDefinition Receiver(MethodBody body, Instruction call, MethodDefinition callee)
-    {
-        Instruction load = call.Previous;
-        TypeReference type = callee.HasParameters ? null : load.Operand switch
-        {
-            VariableDefinition local => local.VariableType,
-            FieldReference field => field.FieldType,
-            TypeReference constraint when load.OpCode == OpCodes.Constrained => constraint,
-            _ when load.OpCode.Code is >= Code.Ldloc_0 and <= Code.Ldloc_3 =>
-                body.Variables[load.OpCode.Code - Code.Ldloc_0].VariableType,
-            _ => null,
-        };
-        return type?.Resolve() ?? callee.DeclaringType;
-    }
+    private static TypeDefinition Receiver(MethodBody body, Instruction call, MethodDefinition callee) =>
+        (callee.HasParameters ? null : body.TypeLoadedBy(call.Previous))?.Resolve() ?? callee.DeclaringType;
 
     private bool Offends(MethodDefinition method) => method.Body.ExceptionHandlers.Any(handler =>
     {
@@ -84,7 +75,8 @@ internal sealed class CleanUpRule(ModuleDefinition module)
             return [];
         }
 
-        return _virtuals[callee.Signature()]
-            .Where(target => Derives(target.DeclaringType, receiver) || Derives(receiver, target.DeclaringType));
+        return _classes[receiver.FullName].DefaultIfEmpty(receiver)
+            .Select(type => type.ImplementationOf(callee))
+            .Where(target => target is { HasBody: true });
     }
 }

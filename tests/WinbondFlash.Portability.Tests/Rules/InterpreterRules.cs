@@ -20,6 +20,9 @@ internal static class InterpreterRules
         ["InterfaceBodies"] = ("An interface's default method throws. Move it to a class", module => module.Bodies().Where(method => method.DeclaringType.IsInterface && !method.IsStatic)),
         ["LostException"] = ("A catch during clean-up loses the pending exception. Clean up in a catch that throws it by name", CleanUpRule.Offenders),
         ["SpinWait"] = ("SpinWait returns at once. Use the clock", module => module.MethodsWith(step => step.Calls("System.Threading.Thread", "SpinWait"))),
+        ["SwallowingDispose"] = ("Stream.Dispose catches everything. Call Close, and give a stream its own IDisposable.Dispose", PackageRules.SwallowingDispose),
+        ["Unwrapped"] = ("This member misbehaves on some input. Go through the class that guards it", PackageRules.Unwrapped),
+        ["SharedPins"] = ("Disposing of a GpioController closes the pins of all. Close your own", PackageRules.SharedPins),
     };
 
     private static IEnumerable<IMemberDefinition> Generics(ModuleDefinition module) =>

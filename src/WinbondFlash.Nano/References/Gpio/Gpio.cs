@@ -39,6 +39,7 @@ namespace System.Device.Gpio
 
         public extern void Write(int pinNumber, PinValue value);
 
+        // It closes the pins of every controller in the program, and ends their interrupts.
         public extern void Dispose();
     }
 }

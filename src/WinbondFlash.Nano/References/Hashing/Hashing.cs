@@ -1,5 +1,6 @@
 namespace System.IO.Hashing
 {
+    // Appending nothing resets it. A start or a length above 32,767 makes it read other memory.
     public class Crc32
     {
         public extern Crc32();

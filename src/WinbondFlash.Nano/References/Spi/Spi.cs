@@ -35,6 +35,7 @@ namespace System.Device.Spi
         public extern SpiBusConfiguration Configuration { get; }
     }
 
+    // Transfers check nothing: not that the lengths are equal or below 32,768, nor that the device is still open.
     public class SpiDevice : IDisposable
     {
         public extern SpiDevice(SpiConnectionSettings settings);

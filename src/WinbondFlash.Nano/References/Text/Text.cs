@@ -6,6 +6,7 @@ namespace System.Text
 
         public virtual extern byte[] GetBytes(string s);
 
+        // It stops at a NUL, and needs three times the bytes beside them.
         public virtual extern string GetString(byte[] bytes, int index, int count);
     }
 }

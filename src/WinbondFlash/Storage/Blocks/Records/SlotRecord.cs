@@ -126,7 +126,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Sets the block and the CRC, and returns that.</summary>
         public int Sign(int block, int salt)
         {
-            int crc = ComputeCrc(block) ^ salt;
+            SetBlock(block);
+            int crc = ComputeCrc() ^ salt;
             Fields.Put32(_bytes, CrcAt, crc);
             return crc;
         }
@@ -141,7 +142,7 @@ namespace Iot.Device.WinbondFlash.Storage
             int inverse = BitConverter.ToUInt16(bytes, InverseAt);
             int number = BitConverter.ToUInt16(bytes, BlockAt);
             int length = Length;
-            int found = FindSalt(block);
+            int found = number == block && number + inverse == Fields.Erased16 ? FindSalt() : FindSalt(block);
             IsSalted = found != 0;
             if ((found == salt || found == 0) && (length >= NoData || TagSize + length <= bytes.Length))
             {
@@ -164,22 +165,32 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Makes it a record of this block, and returns the salt with which it would pass its CRC.</summary>
         public int FindSalt(int block)
         {
+            SetBlock(block);
+            return FindSalt();
+        }
+
+        private void SetBlock(int block)
+        {
+            Fields.Put16(_bytes, InverseAt, ~block);
+            Fields.Put16(_bytes, BlockAt, block);
+        }
+
+        private int FindSalt()
+        {
             int stored = BitConverter.ToInt32(_bytes, CrcAt);
-            int salt = ComputeCrc(block) ^ stored;
+            int salt = ComputeCrc() ^ stored;
             Fields.Put32(_bytes, CrcAt, stored);
             return salt;
         }
 
         /// <summary>The CRC covers the whole record, with FFh in place of the flag and of itself.</summary>
-        private int ComputeCrc(int block)
+        private int ComputeCrc()
         {
             // A CRC over a whole array makes half the garbage on nanoFramework.
             byte[] bytes = _bytes;
             byte flag = bytes[FlagAt];
             bytes[FlagAt] = Fields.Erased;
-            Fields.Put16(bytes, InverseAt, ~block);
-            Fields.Put32(bytes, CrcAt, -1);
-            Fields.Put16(bytes, BlockAt, block);
+            bytes[CrcAt] = bytes[CrcAt + 1] = bytes[CrcAt + 2] = bytes[CrcAt + 3] = Fields.Erased;
             int crc = (int)(long)_checksum.Compute(bytes, 0, Size);
             bytes[FlagAt] = flag;
             return crc;

@@ -84,6 +84,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public void Enter()
         {
+            Headroom.Require();
+
             // A writer finds another instance's changes when it writes. One that only reads has to look for them.
             if (_isStale || Store.HasFailed || (Store.IsReadOnly && Store.MayHaveChanged()))
             {

@@ -90,8 +90,12 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        public void Read(int address, byte[] buffer, int offset, int count) =>
+        public void Read(int address, byte[] buffer, int offset, int count)
+        {
+            // Every call of a store begins with a read, and one follows each of its programs.
+            Headroom.Require();
             _memory.Read(_start + address, buffer, offset, count);
+        }
 
         /// <summary>Programs, and leaves reading back to the caller.</summary>
         public void Program(int address, byte[] data, int offset, int count)
