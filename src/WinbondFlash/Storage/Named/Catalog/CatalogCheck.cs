@@ -3,7 +3,8 @@ namespace Iot.Device.WinbondFlash.Storage
     /// <summary>Reads all of a catalog, and reports damage by name.</summary>
     internal static class CatalogCheck
     {
-        public static CheckReport Run(Catalog catalog)
+        /// <summary>A repair wants only the first damage, and needs the heap that more findings take.</summary>
+        public static CheckReport Run(Catalog catalog, bool stopsAtDamage = false)
         {
             BlockTable table = catalog.Table;
             CheckReport report = catalog.Store.CheckSegments();
@@ -13,6 +14,11 @@ namespace Iot.Device.WinbondFlash.Storage
             BlockSet descriptors = table.Descriptors;
             for (int block = descriptors.Next(0); block != BlockSet.None; block = descriptors.Next(block + 1))
             {
+                if (stopsAtDamage && report.DamageCount > 0)
+                {
+                    return report;
+                }
+
                 try
                 {
                     Entry entry = Entry.Read(catalog.Store, block);

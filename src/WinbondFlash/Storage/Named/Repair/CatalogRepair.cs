@@ -50,7 +50,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             try
             {
-                return new Catalog(RootedStore.Mount(region, layout, readOnly)).Check();
+                return CatalogCheck.Run(new Catalog(RootedStore.Mount(region, layout, readOnly)), stopsAtDamage: true);
             }
             catch (StorageException e) when (e.Error == StorageError.Damaged || e.Error == StorageError.Foreign)
             {
