@@ -1,5 +1,3 @@
-using System.IO.Compression;
-
 namespace WinbondFlash.Named.Tests;
 
 /// <summary>Repairs of stores with any history, also while the power or the wire fails.</summary>
@@ -67,14 +65,7 @@ public class RepairFaultTests
     [Fact]
     public void A_file_of_the_first_version_keeps_its_name_only_while_its_blocks_are_beyond_doubt()
     {
-        var image = new MemoryStream();
-        string path = Path.Combine(Needs.RepoRoot, "tests", "WinbondFlash.Named.Tests", "Images", "volume-v1.bin.gz");
-        using (var packed = new GZipStream(File.OpenRead(path), CompressionMode.Decompress))
-        {
-            packed.CopyTo(image);
-        }
-
-        SimulatedMemory start = Load(image.ToArray()[(128 * KiB)..(256 * KiB)]);
+        SimulatedMemory start = FirstVersionPartition(128 * KiB);
         Dictionary<string, byte[]> stored = RandomChanges.ReadAll(FileStore.Mount(start, readOnly: true));
         int setAside = 0;
         for (int sector = 0; sector < start.Capacity / RuinedSector.SectorSize; sector++)
@@ -98,6 +89,19 @@ public class RepairFaultTests
         }
 
         Assert.InRange(setAside, 1, int.MaxValue);
+    }
+
+    [Fact]
+    public void Settings_of_the_first_version_are_raised_by_a_write_and_not_by_a_change_that_needs_none()
+    {
+        SimulatedMemory memory = FirstVersionPartition(64 * KiB);
+        SettingsStore settings = SettingsStore.Open(memory);
+        WritesNothing(memory, () => settings.Set("int", -500));
+        WritesNothing(memory, () => settings.Remove("absent"));
+        WritesNothing(memory, () => SettingsStore.Repair(memory));
+
+        settings.Set("int", 1);
+        Assert.Equal("WBNS\x02"u8.ToArray(), ReadBlock(BlockStore.Mount(memory), 0)[..5]);
     }
 
     [Fact]
@@ -147,6 +151,10 @@ public class RepairFaultTests
             Assert.All(FlashVolume.Check(memory).Findings, finding => Assert.StartsWith("Partition \"log\"", finding));
         }
     }
+
+    /// <summary>In the frozen volume, the settings and the files each start at their own size.</summary>
+    private static SimulatedMemory FirstVersionPartition(int size) =>
+        Load(Frozen.Read("volume-v1.bin.gz")[size..(2 * size)]);
 
     /// <summary>An aged store with each sector in turn ruined, and a copy that was repaired undisturbed.</summary>
     private static IEnumerable<(RandomChanges, SimulatedMemory, SimulatedMemory)> Ruins(bool isFiles)

@@ -16,6 +16,12 @@ public class RepairTests
         {
             SimulatedMemory memory = store.Copy(sector, erase);
             Assert.Empty(store.Read(memory).Mixed);
+            if (Record.Exception(() => FileStore.Open(memory.Clone()).WriteAllText("new", "text")) is Exception thrown)
+            {
+                Assert.Equal(StorageError.Damaged, Assert.IsType<StorageException>(thrown).Error);
+                Assert.Contains("Repair", thrown.Message);
+            }
+
             store.Repair(memory);
             RuinedSector.Reading after = store.Read(memory);
             Assert.Empty(after.Mixed);

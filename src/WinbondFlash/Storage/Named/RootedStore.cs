@@ -35,8 +35,8 @@ namespace Iot.Device.WinbondFlash.Storage
         // The root, for as long as one of its two blocks does not hold it in this version.
         private byte[]? _unsettled;
 
-        // All that is left to settle is the version. Until a change, an older release can still open the store.
-        private bool _settlesAtFirstChange;
+        // All that is left to settle is the version. Until a write, an older release can still open the store.
+        private bool _settlesAtFirstWrite;
 
         private RootedStore(BlockStore blocks, StoreLayout layout, bool readOnly, bool isUnderRepair = false)
         {
@@ -149,6 +149,11 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public void Write(int block, byte[] bytes, int count)
         {
+            if (_unsettled != null && block > CopyBlock)
+            {
+                Settle();
+            }
+
             HasFailed = true;
             _blocks.Write(block, bytes, 0, count);
             HasFailed = false;
@@ -258,7 +263,7 @@ namespace Iot.Device.WinbondFlash.Storage
             byte[] content = AdoptRoot(root);
             bool areEqual = first != null && second != null && second.Length == first.Length
                 && second[VersionAt] == first[VersionAt] && second[SerialAt] == _serial;
-            _settlesAtFirstChange = areEqual;
+            _settlesAtFirstWrite = areEqual;
             WasFirstVersion = root[VersionAt] == FirstVersion;
             if (!areEqual || root[VersionAt] != Version)
             {
@@ -313,10 +318,19 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
+        /// <summary>Leaves the version to the first write, since a change may turn out to need none.</summary>
+        public void SettleToChange()
+        {
+            if (IsReadOnly || !_settlesAtFirstWrite)
+            {
+                Settle();
+            }
+        }
+
         /// <summary>Settles at a mount, which must succeed also where nothing can be written.</summary>
         public void SettleIfPossible()
         {
-            if (_unsettled == null || _settlesAtFirstChange || IsReadOnly)
+            if (_unsettled == null || _settlesAtFirstWrite || IsReadOnly)
             {
                 return;
             }

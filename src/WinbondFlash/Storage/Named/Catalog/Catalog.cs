@@ -96,7 +96,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public void EnterToChange()
         {
             Enter();
-            Store.Settle();
+            Store.SettleToChange();
         }
 
         public BlockSet NewSet() => new BlockSet(_blockCount);
