@@ -181,6 +181,22 @@ public class RepairTests
     }
 
     [Fact]
+    public void A_ruined_deletion_that_hides_nothing_is_no_damage()
+    {
+        // Block 2 keeps the first segment in use, and seven records fill it.
+        var memory = new SimulatedMemory(64 * KiB);
+        BlockStore store = BlockStore.Open(memory, 1024, 3);
+        store.Write(1, [1]);
+        store.Delete(1);
+        store.Write(2, [2]);
+        store.Churn(new byte[1][], 6, new Random(1));
+        memory.Poke(HeaderArea + Tag + 1024, new byte[Tag]);
+
+        Assert.Empty(BlockStore.Repair(memory).Findings);
+        Assert.Null(BlockStore.Mount(memory).Read(1));
+    }
+
+    [Fact]
     public void A_block_that_is_past_mending_gets_its_older_value_or_none_and_is_named()
     {
         var memory = new SimulatedMemory(32 * KiB);

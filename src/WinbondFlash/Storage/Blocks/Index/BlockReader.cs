@@ -32,7 +32,14 @@ namespace Iot.Device.WinbondFlash.Storage
                 return ReadState.Valid;
             }
 
-            return isUsable && record.IsDeletion ? ReadState.Blank : ReadState.Damaged;
+            if (isUsable && record.IsDeletion)
+            {
+                return ReadState.Blank;
+            }
+
+            // A search also meets the deletions that the map leaves out, and damage to those does not matter.
+            _index.Load();
+            return _index.Find(block) == BlockIndex.Absent ? ReadState.Blank : ReadState.Damaged;
         }
 
         public string DescribeDamage(int block)
