@@ -45,11 +45,12 @@ public class FolderSyncTests : FilesWorkspace
     {
         UseChip("W25Q80JV", Blank(1 << 20));
         Site();
-        Array.ForEach([.. Enumerable.Range(0, 11)], i => Put($"site/{i}", RandomBytes(i < 10 ? 41_143 : 41_152, i)));
-        string size = Regex.Match(PutSite("--size", "576K").Fails(1, "nothing was changed").Error, @"--size (\w+)")
+        int[] lengths = [401_382, .. Enumerable.Repeat(5_120, 10)];
+        Array.ForEach([.. lengths.Index()], each => Put($"site/{each.Index}", RandomBytes(each.Item)));
+        string size = Regex.Match(PutSite("--size", "640K").Fails(1, "nothing was changed").Error, @"--size (\w+)")
             .Groups[1].Value;
         AssertChipHolds(Blank(1 << 20));
-        PutSite("--size", $"{Numbers.Parse(size) - 65536}").Fails(1, size);
+        Assert.Equal("704K", size);
         Assert.Contains("11 files, 452582 bytes", PutSite("--size", size).Succeeds().Output);
     }
 

@@ -1,5 +1,6 @@
 using System.IO.Pipes;
 using System.Text.RegularExpressions;
+using Iot.Device.WinbondFlash.Storage;
 
 namespace WinbondFlash.Cli.Tests;
 
@@ -66,6 +67,21 @@ public class InterruptionTests : Workspace
         RunUntil(chip, () => chip.Memory.Erases > 0, "selftest", "--offset", "0", "--length", "4K")
             .Fails(1, "Interrupted", "restored");
         AssertSame(_before, Contents(chip));
+    }
+
+    [Fact]
+    public void An_interrupted_put_says_what_went_in_and_the_same_command_finishes_it()
+    {
+        SimulatedChip chip = SmallChip();
+        FlashVolume.Open(chip.Memory).OpenFiles("files", 256 * 1024);
+        Directory.CreateDirectory(At("site"));
+        Put("site/a", "small");
+        Put("site/b", RandomBytes(80_000));
+        long programs = chip.Memory.Programs;
+        RunUntil(chip, () => chip.Memory.Programs > programs + 40, "files", "put", At("site"))
+            .Fails(1, "'b' was not stored. Interrupted. The 1 change before it went in");
+        UseChip("W25Q40CL", Contents(chip));
+        Assert.Contains("1 added, 0 changed, 1 equal", Run("files", "put", At("site")).Succeeds().Output);
     }
 
     [Fact]

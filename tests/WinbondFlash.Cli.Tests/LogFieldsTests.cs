@@ -109,6 +109,9 @@ public class LogFieldsTests : Workspace
     [InlineData("\t-2+3", "'\t-2+3")]
     [InlineData("007", "'007")]
     [InlineData("1/2", "'1/2")]
+    [InlineData("1 Mar 2026", "'1 Mar 2026")]
+    [InlineData("1E5", "'1E5")]
+    [InlineData("March", "March")]
     [InlineData("TRUE", "'TRUE")]
     [InlineData("21.5 °C", "21.5 °C")]
     [InlineData("a,\"b\"\n=c", "\"a,\"\"b\"\"\n=c\"")]
@@ -117,6 +120,16 @@ public class LogFieldsTests : Workspace
     {
         Log(Encoding.UTF8.GetBytes(text));
         Assert.Equal($"sequence,'=a\n0,{cell}\n", Dump("=a:text", "--csv").Succeeds().Output);
+    }
+
+    [Fact]
+    public void On_a_terminal_CSV_spells_out_line_breaks_too()
+    {
+        Log("a\rb"u8.ToArray());
+        var output = new MemoryStream();
+        var terminal = new Terminal(null, output, TextWriter.Null) { OutputScreen = Screen(TextWriter.Null) };
+        Assert.Equal(0, Tool.Run(["log", "dump", "--fields", "a:text", "--csv", "--image", ChipFile], terminal));
+        Assert.Contains(@"0,a\x0Db", Encoding.UTF8.GetString(output.ToArray()));
     }
 
     [Fact]

@@ -82,7 +82,7 @@ public class SettingsFileTests : Workspace
               "Servers": [ "a", { "Port": 80 } ], "None": []
             }
             """).Succeeds();
-        Assert.Equal("Imported 9 settings.\n", outcome.Output);
+        Assert.Matches("^Imported 9 settings. 'Wifi:Pin' is stored as text.*without quotes", outcome.Output);
         Assert.Matches(@"^[^\n]*line 3: 'Wifi:Proxy' is null[^\n]*\n\z", outcome.Error);
         Assert.Equal(
             [
@@ -217,6 +217,10 @@ public class SettingsFileTests : Workspace
         Assert.Equal("Set 'gain' (string).\n", Run("settings", "set", "gain=1.02", "--type", "string").Output);
         Assert.Contains("put int in a column 'type'", Import("name,value\nport,80").Succeeds().Output);
     }
+
+    [Fact]
+    public void A_name_with_an_invisible_character_is_pointed_out() =>
+        Assert.Contains(@"'ssid\u200B' on line 2", Import("name,value\nssid\u200B,home").Succeeds().Output);
 
     private static string[] Describe(SettingsStore store) =>
     [

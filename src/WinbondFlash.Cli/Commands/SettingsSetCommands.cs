@@ -95,11 +95,19 @@ internal static class SettingsSetCommands
         return where.Change(region =>
         {
             Setting[] settings = Commit(SettingsStore.Open(region), given);
-            return new(describe(settings) + Advice(given, settings), Json.Array(settings, each => each.Describe()));
+            return new(
+                describe(settings) + AdviseOnTypes(given, settings) + AdviseOnNames(given),
+                Json.Array(settings, each => each.Describe()));
         });
     }
 
-    private static string Advice(GivenSetting[] given, Setting[] stored)
+    // A name that was pasted into a file may look right, and never be found by the program.
+    private static string AdviseOnNames(GivenSetting[] given) =>
+        given.FirstOrDefault(each => each.Line is not null && Terminal.Printable(each.Name) != each.Name) is { } odd
+            ? $" The name '{odd.Name}' on line {odd.Line!.Number} has a character that an editor may not show."
+            : "";
+
+    private static string AdviseOnTypes(GivenSetting[] given, Setting[] stored)
     {
         GivenSetting[] doubtful =
             [.. given.Where((each, i) => stored[i].Value is string && each.LooksLike is not null)];
@@ -109,7 +117,9 @@ internal static class SettingsSetCommands
         }
 
         string names = string.Join(", ", doubtful.Select(each => $"'{each.Name}'"));
-        string how = first.Line is null ? $"add --type {kind.Name}" : $"put {kind.Name} in a column 'type'";
+        string how = first.Line is null ? $"add --type {kind.Name}"
+            : first.Implied is not null ? "remove the setting, and import it without quotes"
+            : $"put {kind.Name} in a column 'type'";
         return $" {names} {(doubtful.Length == 1 ? "is" : "are")} stored as text. "
             + $"To store a {(kind.IsNumber ? "number" : "truth value")}, {how}.";
     }

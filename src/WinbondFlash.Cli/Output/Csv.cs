@@ -32,11 +32,20 @@ internal static partial class Csv
     public static bool IsGuarded(string cell) => cell.StartsWith(Mark) && NeedsMark(cell);
 
     // Marks that the text has already are passed over, so that Guard can be undone.
-    private static bool NeedsMark(string text) => Misread().IsMatch(text.AsSpan().TrimStart(Mark));
+    private static bool NeedsMark(string text)
+    {
+        ReadOnlySpan<char> rest = text.AsSpan().TrimStart(Mark);
+        return FormulaOrSpace().IsMatch(rest) || Converted().IsMatch(rest);
+    }
 
     // Japanese spreadsheets take the full-width signs too.
+    [GeneratedRegex(@"\A[-+=@#\s\uFF0D\uFF0B\uFF1D\uFF20]|\s\z")]
+    private static partial Regex FormulaOrSpace();
+
+    // Numbers, times, dates such as 1/2 or MARCH1, and truth values.
     [GeneratedRegex(
-        @"\A([-+=@#\s\uFF0D\uFF0B\uFF1D\uFF20]|[.,($]?\d[-+\d.,:/%e) ]*\z|(true|false)\z)|\s\z",
-        RegexOptions.IgnoreCase)]
-    private static partial Regex Misread();
+        @"\A(true|false|(?=\D*\d)(?>([-+\d.,:/%()$ ]|(?<=\d)e(?=[-+\d])|[ap]m"
+        + @"|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6})+))\z",
+        RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+    private static partial Regex Converted();
 }

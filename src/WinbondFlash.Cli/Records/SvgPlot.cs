@@ -65,7 +65,7 @@ internal static class SvgPlot
     {
         (axis.AxislineStyle, axis.MajorGridlineStyle, axis.MajorGridlineColor) =
             (LineStyle.Solid, LineStyle.Solid, s_grid);
-        (axis.MinorTickSize, axis.AxisTitleDistance) = (0, 14);
+        axis.MinorTickSize = 0;
         return axis;
     }
 
@@ -76,6 +76,7 @@ internal static class SvgPlot
     {
         Title = $"{Label(name)} (UTC), {first:yyyy-MM-dd HH:mm:ss} to {last:yyyy-MM-dd HH:mm:ss}",
         IntervalLength = 90,
+        AxisTitleDistance = 12,
         StringFormat = (last - first) switch
         {
             { TotalDays: > 10 } => "yyyy-MM-dd",
@@ -98,6 +99,9 @@ internal static class SvgPlot
         MaximumPadding = 0.05,
         IntervalLength = 30,
         StringFormat = "G10",
+
+        // OxyPlot guesses the width of the labels, and viewers draw them wider.
+        AxisTitleDistance = 34,
     };
 
     // OxyPlot reads _{ and ^{ as markup.

@@ -17,10 +17,10 @@ internal sealed record GivenSetting(string Name, string Text, SettingKind? Kind,
     public SpreadsheetNumbers? Spreadsheet { get; init; }
 
     /// <summary>
-    /// The type that the user may have meant, if nothing says which and the text is a number or a truth value.
+    /// The type that the user may have meant, if none is named and the text is a number or a truth value.
     /// </summary>
     public SettingKind? LooksLike =>
-        (Kind ?? Implied) is not null ? null
+        Kind is not null ? null
             : bool.TryParse(Text, out _) ? SettingKind.Named("bool")
             : double.TryParse(Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
                 && double.IsFinite(number) ? SettingKind.ForNumber(Text)
