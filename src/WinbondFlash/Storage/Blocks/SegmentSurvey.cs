@@ -8,15 +8,22 @@ namespace Iot.Device.WinbondFlash.Storage
     {
         private readonly RingState _ring;
         private readonly HeaderReader _headers;
+        private readonly SegmentTable _table;
         private readonly SegmentFronts _fronts;
         private readonly BlockIndex _index;
         private readonly int _slotsPerSegment;
 
         public SegmentSurvey(
-            RingState ring, HeaderReader headers, SegmentFronts fronts, BlockIndex index, int slotsPerSegment)
+            RingState ring,
+            HeaderReader headers,
+            SegmentTable table,
+            SegmentFronts fronts,
+            BlockIndex index,
+            int slotsPerSegment)
         {
             _ring = ring;
             _headers = headers;
+            _table = table;
             _fronts = fronts;
             _index = index;
             _slotsPerSegment = slotsPerSegment;
@@ -35,7 +42,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>Tells whether a segment has no committed header, and is not retired.</summary>
         public bool LacksHeader(int segment) =>
-            !_ring.Current.IsRetired(segment) && _headers.ReadSequence(segment) == 0;
+            _table.SequenceOf(segment) == 0 && !_ring.Current.IsRetired(segment) && _headers.ReadSequence(segment) == 0;
 
         /// <summary>
         /// Makes later mounts take the roll to the lost head for one that was cut, and so drops all that followed it.

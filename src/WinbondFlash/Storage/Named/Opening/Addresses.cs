@@ -15,7 +15,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Where a memory begins on its chip.</summary>
         public static int OriginOf(IFlashMemory memory) => memory is FlashPartition partition ? partition.RootStart : 0;
 
-        /// <summary>The first address from <paramref name="address"/> on that is a multiple of a unit on the chip.</summary>
+        /// <summary>
+        /// The first address from <paramref name="address"/> on that is a multiple of a unit on the chip.
+        /// </summary>
         public static int Align(IFlashMemory memory, int address, int unit) =>
             address + ((unit - ((OriginOf(memory) + address) % unit)) % unit);
 
@@ -26,10 +28,15 @@ namespace Iot.Device.WinbondFlash.Storage
             return bytes;
         }
 
-        /// <summary>The address of the first byte before <paramref name="end"/> that is not FFh, or <see cref="None"/>.</summary>
-        public static int FindData(IFlashMemory memory, int address, int end) => FindOtherThan(Erased, memory, address, end);
+        /// <summary>
+        /// The address of the first byte before <paramref name="end"/> that is not FFh, or <see cref="None"/>.
+        /// </summary>
+        public static int FindData(IFlashMemory memory, int address, int end) =>
+            FindOtherThan(Erased, memory, address, end);
 
-        /// <summary>The address of the first byte before <paramref name="end"/> with another value, or <see cref="None"/>.</summary>
+        /// <summary>
+        /// The address of the first byte before <paramref name="end"/> with another value, or <see cref="None"/>.
+        /// </summary>
         public static int FindOtherThan(byte value, IFlashMemory memory, int address, int end)
         {
             var checksum = new Checksum();

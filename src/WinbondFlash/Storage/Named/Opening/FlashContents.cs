@@ -40,7 +40,9 @@ namespace Iot.Device.WinbondFlash.Storage
         public override string ToString()
         {
             string data = "data at " + Check.Hex(Start);
-            return Kind == null ? data : (Start < KindStart ? data + " and " : "") + Kind + " at " + Check.Hex(KindStart);
+            return Kind == null
+                ? data
+                : (Start < KindStart ? data + " and " : "") + Kind + " at " + Check.Hex(KindStart);
         }
 
         internal static FlashContents At(IFlashMemory memory, int data)

@@ -22,6 +22,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int BlockSizeAt = 20;
         private const int BlockCountAt = 22;
         private const int CrcAt = 92;
+        private const int WearNoteKind = 0;
         private const int LogKind = 2;
         private const int BlockStoreKind = 1;
         private const int MagicWord = 0x53464257;
@@ -48,6 +49,11 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>More follows the magic, so it is not just the mark of a first format.</summary>
         public bool IsHeader => HasMagic && _bytes[VersionAt] != Addresses.Erased;
+
+        /// <summary>
+        /// It is the magic alone, or a wear note: the segment is not in use, and has not been ruined.
+        /// </summary>
+        public bool IsMark => HasMagic && (!IsHeader || (_bytes[KindAt] == WearNoteKind && IsIntact));
 
         public bool IsOfFirstSegment => IsHeader && _bytes[IndexAt] == 0;
 
@@ -83,7 +89,8 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 LogKind => PartitionKind.Log,
                 BlockStoreKind when HasBlocksOf(StoreLayout.For(StoreKind.Files, RegionSize)) => PartitionKind.Files,
-                BlockStoreKind when HasBlocksOf(StoreLayout.For(StoreKind.Settings, RegionSize)) => PartitionKind.Settings,
+                BlockStoreKind when HasBlocksOf(StoreLayout.For(StoreKind.Settings, RegionSize)) =>
+                    PartitionKind.Settings,
                 _ => PartitionKind.Raw,
             };
         }

@@ -51,11 +51,13 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Programs the whole magic, which is a sign of a volume. That also ends a first format.</summary>
         public static void Mark(IFlashMemory memory, int segment) => Program(memory, segment, HeaderSample.Magic());
 
-        /// <summary>Tells, from one reading, whether a segment has the magic and no header.</summary>
+        /// <summary>Tells, from one reading, whether a segment has just the magic, or a wear note.</summary>
         public static bool IsMarked(IFlashMemory memory, int segment) =>
-            new HeaderSample(memory, AddressOf(segment)) is { HasMagic: true, IsHeader: false };
+            new HeaderSample(memory, AddressOf(segment)).IsMark;
 
-        /// <summary>Tells, from one reading, whether the table's segments begin with nothing but parts of marks.</summary>
+        /// <summary>
+        /// Tells, from one reading, whether the table's segments begin with nothing but parts of marks.
+        /// </summary>
         public static bool HasOnlyMarks(IFlashMemory memory)
         {
             bool isBlank = true;

@@ -23,7 +23,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The memory held no volume, and the table is new.</summary>
         public bool HasFormatted { get; private set; }
 
-        /// <summary>Mounts the table. Returns null if all of the memory reads as blank, and refuses anything else.</summary>
+        /// <summary>
+        /// Mounts the table. Returns null if all of the memory reads as blank, and refuses anything else.
+        /// </summary>
         public TableStore? TryMount()
         {
             TableStore? store = TryMountTable(out StorageError first);
@@ -36,7 +38,8 @@ namespace Iot.Device.WinbondFlash.Storage
             int data = Addresses.FindData(_memory, from, _memory.Capacity);
             bool readsWork = data != Addresses.None && (_wire.PassesAt(data) || _wire.Passes());
             store = TryMountTable(out StorageError second);
-            if (store != null || (data == Addresses.None && first == StorageError.Blank && second == StorageError.Blank))
+            bool isBlank = data == Addresses.None && first == StorageError.Blank && second == StorageError.Blank;
+            if (store != null || isBlank)
             {
                 return store;
             }
@@ -44,7 +47,9 @@ namespace Iot.Device.WinbondFlash.Storage
             if (!readsWork)
             {
                 // Callers of Open and Mount know a zeroed chip as foreign data.
-                throw _wire.SawOnlyZeros ? new StorageException(StorageError.Foreign, WireFault().Message) : WireFault();
+                throw _wire.SawOnlyZeros
+                    ? new StorageException(StorageError.Foreign, WireFault().Message)
+                    : WireFault();
             }
 
             throw VolumeTraces.FindRefusal(_memory, first == StorageError.Damaged ? first : second)
@@ -72,7 +77,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>
         /// Mounts the table, or makes it if there is no sign of a volume. Returns null if the table's room holds just
-        /// the marks of another call's first format: only <see cref="Open"/> can tell whether a volume lies behind them.
+        /// the marks of another call's first format: only <see cref="Open"/> can tell whether a volume lies behind
+        /// them.
         /// </summary>
         public TableStore? OpenOrFormat()
         {
@@ -108,14 +114,17 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 return TableStore.Mount(_memory, _readOnly);
             }
-            catch (StorageException e) when (e.Error is StorageError.Blank or StorageError.Foreign or StorageError.Damaged)
+            catch (StorageException e) when (
+                e.Error is StorageError.Blank or StorageError.Foreign or StorageError.Damaged)
             {
                 error = e.Error;
                 return null;
             }
         }
 
-        /// <summary>Blank flash reads like a line that is stuck high, so there a probe is written and read back.</summary>
+        /// <summary>
+        /// Blank flash reads like a line that is stuck high, so there a probe is written and read back.
+        /// </summary>
         private void RequireWire(int lastProbeSegment)
         {
             bool passes = _wire.Passes();
@@ -133,7 +142,9 @@ namespace Iot.Device.WinbondFlash.Storage
         private FlashException WireFault() =>
             _wire.SawOnlyZeros ? VolumeErrors.OnlyZeros(Addresses.OriginOf(_memory)) : VolumeErrors.BadReads();
 
-        /// <summary>Clears the places of the headers. The table's store erases the rest of a segment before using it.</summary>
+        /// <summary>
+        /// Clears the places of the headers. The table's store erases the rest of a segment before using it.
+        /// </summary>
         private TableStore Format()
         {
             bool isBlank = TableMarks.HasOnlyMarks(_memory);

@@ -15,7 +15,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return atStart ?? FindElsewhere(memory);
         }
 
-        /// <summary>Tells whether a table starts at an address. Of two of its segments, only one is ever erased.</summary>
+        /// <summary>
+        /// Tells whether a table starts at an address. Of two of its segments, only one is ever erased.
+        /// </summary>
         public static bool IsTableAt(IFlashMemory memory, int start) =>
             start <= memory.Capacity - FlashVolume.TableSize
             && (new HeaderSample(memory, start + HeaderSample.FirstCopy).IsOfTable

@@ -98,7 +98,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return false;
         }
 
-        /// <summary>A sector's end is the likeliest to be blank, except in a disk image, which is filled with zeros.</summary>
+        /// <summary>
+        /// A sector's end is the likeliest to be blank, except in a disk image, which is filled with zeros.
+        /// </summary>
         private int FindOnes(int end)
         {
             int last = end - ProbeSize;

@@ -8,7 +8,8 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int KiB = 1024;
 
         // A call of Format that is pasted into a program would wipe the volume at every start, so none is advised.
-        private const string StartAgain = "To start again without it, erase the memory once, such as with 'wbflash erase'.";
+        private const string StartAgain =
+            "To start again without it, erase the memory once, such as with 'wbflash erase'.";
 
         public static InvalidOperationException ReadOnly() =>
             new InvalidOperationException("The volume is mounted read-only.");
@@ -19,12 +20,13 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public static StorageException Foreign(FlashContents contents) => new StorageException(
             StorageError.Foreign,
-            "The memory holds " + contents.ToString() + ", and no volume. To keep that, open a FlashPartition beside it. "
-            + "FlashVolume.OpenOrFormat overwrites it, and keeps its own volume from then on.");
+            "The memory holds " + contents.ToString() + ", and no volume. To keep that, open a FlashPartition "
+            + "beside it. FlashVolume.OpenOrFormat overwrites it, and keeps its own volume from then on.");
 
         public static StorageException VolumeElsewhere(int address) => new StorageException(
             StorageError.Foreign,
-            "The memory holds a volume at " + Check.Hex(address) + ". Open a FlashPartition that starts there. " + StartAgain);
+            "The memory holds a volume at " + Check.Hex(address) + ". Open a FlashPartition that starts there. "
+            + StartAgain);
 
         public static StorageException StoreWithoutTable(int address) => new StorageException(
             StorageError.Foreign,
@@ -51,7 +53,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Puts the refusal of a partition's store in terms of that partition.</summary>
         public static StorageException OfPartition(StorageError error, PartitionInfo info, int address)
         {
-            const string Advice = " Check the wiring, and then call FlashVolume.Repair to keep what is left, or Remove.";
+            const string Advice =
+                " Check the wiring, and then call FlashVolume.Repair to keep what is left, or Remove.";
             string fault = error switch
             {
                 StorageError.Blank => "reads as blank. A volume that is not read-only formats it anew.",
@@ -73,7 +76,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public static StorageException SmallMemory(int volumeSize, int memorySize) => new StorageException(
             StorageError.OtherGeometry,
-            Check.Text("The volume was made in {0} KiB, and this memory has {1} KiB.", volumeSize / KiB, memorySize / KiB));
+            "The volume was made in " + InKiB(volumeSize) + ", and this memory has " + InKiB(memorySize) + ".");
 
         public static StorageException OtherKind(PartitionInfo info) =>
             new StorageException(StorageError.Foreign, Holds(info) + " Open it as that, or Remove it.");
