@@ -1,5 +1,3 @@
-using System.IO.Compression;
-
 namespace WinbondFlash.Named.Tests;
 
 /// <summary>Version 1 of the three formats, as nanoFramework wrote it. The image must never be made anew.</summary>
@@ -23,7 +21,7 @@ public class FormatTests
         ["www/tail"] = Pattern(600, 4),
     };
 
-    private readonly SimulatedMemory _memory = LoadFrozen();
+    private readonly SimulatedMemory _memory = Load(Frozen.Read("volume-v1.bin.gz"));
 
     [Theory]
     [InlineData(true)]
@@ -111,15 +109,6 @@ public class FormatTests
         Assert.Equal(expected, found.ToDictionary(entry => entry.Key, entry => entry.Value.Data));
     }
 
-    private static byte[] Pattern(int length, int seed) =>
+    internal static byte[] Pattern(int length, int seed) =>
         [.. Enumerable.Range(0, length).Select(i => (byte)((i % 251 * 7) + seed))];
-
-    private static SimulatedMemory LoadFrozen()
-    {
-        string path = Path.Combine(Needs.RepoRoot, "tests", "WinbondFlash.Named.Tests", "Images", "volume-v1.bin.gz");
-        using var packed = new GZipStream(File.OpenRead(path), CompressionMode.Decompress);
-        var image = new MemoryStream();
-        packed.CopyTo(image);
-        return Load(image.ToArray());
-    }
 }

@@ -36,13 +36,28 @@ public class FreeRoomTests
     {
         byte[] expected = Noise(256 * KiB);
         SimulatedMemory memory = Load(expected);
-        FlashVolume.Format(new FlashPartition(memory, 20 * KiB, 200 * KiB)).OpenPartition("raw", 64 * KiB).Program(0, Secret, 0, 32);
+        FlashVolume.Format(new FlashPartition(memory, 20 * KiB, 200 * KiB))
+            .OpenPartition("raw", 64 * KiB).Program(0, Secret, 0, 32);
         FlashVolume.Mount(new FlashPartition(memory, 20 * KiB, 236 * KiB)).Purge();
 
         Dump(memory).AsSpan(20 * KiB, 32 * KiB).CopyTo(expected.AsSpan(20 * KiB));
         expected.AsSpan((52 * KiB)..(220 * KiB)).Fill(0xFF);
         Secret.CopyTo(expected, 64 * KiB);
         Assert.Equal(expected, Dump(memory));
+    }
+
+    [Fact]
+    public void Purge_erases_what_the_room_of_the_table_held_before()
+    {
+        for (int sector = 0; sector < FlashVolume.TableSize; sector += 4 * KiB)
+        {
+            _memory.Poke(sector + 3000, Secret, 0, 32);
+        }
+
+        FlashVolume volume = FlashVolume.Format(_memory);
+        Assert.True(HasSecret(_memory));
+        volume.Purge();
+        Assert.False(HasSecret(_memory));
     }
 
     [Fact]

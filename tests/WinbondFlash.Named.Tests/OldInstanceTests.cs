@@ -17,9 +17,13 @@ public class OldInstanceTests
         FlashVolume.Format(new FlashPartition(_memory, 0, 256 * KiB)).OpenSettings().Set("new", 1);
         Action[] calls =
         [
-            () => settings.Set("old", 1), () => log.Append([1], 0, 1), () => raw.Erase(0, 4 * KiB), () => reader.GetInt32("new"),
+            () => settings.Set("old", 1),
+            () => log.Append([1], 0, 1),
+            () => raw.Erase(0, 4 * KiB),
+            () => reader.GetInt32("new"),
         ];
-        WritesNothing(_memory, () => Assert.All([.. calls, .. calls], call => Assert.Throws<InvalidOperationException>(call)));
+        WritesNothing(_memory, () => Assert.All(
+            [.. calls, .. calls], call => Assert.Throws<InvalidOperationException>(call)));
         Assert.Equal(["settings"], old.Partitions.Select(row => row.Name));
         Assert.Equal(["new"], old.OpenSettings().GetNames());
     }
@@ -82,7 +86,8 @@ public class OldInstanceTests
         writer.Start();
         Assert.True(SpinWait.SpinUntil(() => memory.IsWaiting, 60_000));
         remover.Start();
-        Assert.True(SpinWait.SpinUntil(() => remover.ThreadState is ThreadState.WaitSleepJoin or ThreadState.Stopped, 60_000));
+        Assert.True(SpinWait.SpinUntil(
+            () => remover.ThreadState is ThreadState.WaitSleepJoin or ThreadState.Stopped, 60_000));
         remover.Join(100);
         memory.Held = null;
         Assert.True(writer.Join(60_000) && remover.Join(60_000));

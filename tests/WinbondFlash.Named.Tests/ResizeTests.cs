@@ -186,7 +186,8 @@ public class ResizeTests
         files.WriteAllText("other", "text");
         Damage(_memory, Noise(3000)[1024..1040]);
         WritesNothing(_memory, () => Assert.Matches(
-            "FlashVolume.Repair.*\"faded\"", Fails(StorageError.Damaged, () => _volume.Resize("files", 128 * KiB)).Message));
+            "FlashVolume.Repair.*\"faded\"",
+            Fails(StorageError.Damaged, () => _volume.Resize("files", 128 * KiB)).Message));
 
         FlashVolume.Repair(_memory);
         Assert.Equal(Noise(3000), _volume.OpenFiles("files", 128 * KiB, grow: true).ReadAllBytes("faded"));
@@ -215,7 +216,8 @@ public class ResizeTests
     {
         _volume.OpenLog("log", 64 * KiB);
         Assert.All([32 * KiB, 128 * KiB], size => Assert.Matches(
-            "^(?!.*Remove).*grow: true.*Resize", Fails(StorageError.OtherGeometry, () => _volume.OpenLog("log", size)).Message));
+            "^(?!.*Remove).*grow: true.*Resize",
+            Fails(StorageError.OtherGeometry, () => _volume.OpenLog("log", size)).Message));
     }
 
     [Fact]
@@ -225,7 +227,8 @@ public class ResizeTests
         WritesNothing(_memory, () =>
         {
             Assert.All(
-                [null, "", "absent"], name => Assert.ThrowsAny<ArgumentException>(() => _volume.Resize(name, 64 * KiB)));
+                [null, "", "absent"],
+                name => Assert.ThrowsAny<ArgumentException>(() => _volume.Resize(name, 64 * KiB)));
             foreach (int size in (int[])[-4096, 0, 28 * KiB, 100_000, 65 * MiB])
             {
                 Assert.ThrowsAny<ArgumentException>(() => _volume.Resize("log", size));
@@ -244,10 +247,12 @@ public class ResizeTests
     public void An_image_for_a_smaller_chip_grows_into_the_rest()
     {
         SimulatedMemory memory = Load(Noise(1 * MiB));
-        FlashVolume.Format(new FlashPartition(memory, 0, 128 * KiB)).OpenFiles("files", 64 * KiB).WriteAllText("a", "text");
+        FlashVolume.Format(new FlashPartition(memory, 0, 128 * KiB)).OpenFiles("files", 64 * KiB)
+            .WriteAllText("a", "text");
         FlashVolume volume = FlashVolume.OpenOrFormat(memory);
         Assert.Contains(
-            "FlashVolume.Grow", Fails(StorageError.Full, () => volume.OpenFiles("files", 512 * KiB, grow: true)).Message);
+            "FlashVolume.Grow",
+            Fails(StorageError.Full, () => volume.OpenFiles("files", 512 * KiB, grow: true)).Message);
 
         volume.Grow();
         WritesNothing(memory, volume.Grow);

@@ -89,7 +89,7 @@ public class SettingValueTests
     public void A_type_of_a_later_version_is_newer_and_can_be_replaced()
     {
         _settings.Set("later", 0x0102030405060708UL);
-        (int type, byte[] data) = SpecificationReader.ReadEntries(_memory, 'S')["later"];
+        (int type, byte[] data, _) = SpecificationReader.ReadEntries(_memory, 'S')["later"];
         Assert.Equal((8, "0807060504030201"), (type, Convert.ToHexString(data)));
 
         BlockStore blocks = BlockStore.Mount(_memory);

@@ -27,6 +27,8 @@ public class TableDamageTests
             Change(memory, age);
         }
 
+        FlashVolume.Mount(memory).Purge();
+        OutlastsAnyRuin(memory);
         FlashVolume.Format(memory);
         OutlastsAnyRuin(memory);
     }

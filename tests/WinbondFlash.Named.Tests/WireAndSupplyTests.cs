@@ -116,7 +116,8 @@ public class WireAndSupplyTests
                 memory.Faults.FlipProgramAddress(program, bit);
             }
 
-            Survives($"bit {bit} of program {program}", scenario, memory, memory, old, changed, memory.Faults.CancelFlips);
+            Survives(
+                $"bit {bit} of program {program}", scenario, memory, memory, old, changed, memory.Faults.CancelFlips);
         }
     }
 

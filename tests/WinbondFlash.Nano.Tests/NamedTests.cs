@@ -57,6 +57,22 @@ namespace WinbondFlash.Nano.Tests
         }
 
         [TestMethod]
+        public void A_partition_grows_with_its_settings_and_what_was_open_on_it_throws()
+        {
+            var memory = new SimulatedMemory(4 * Region);
+            FlashVolume volume = FlashVolume.OpenOrFormat(memory);
+            SettingsStore old = volume.OpenSettings("settings", Region, grow: true);
+            old.Set("ssid", "home");
+
+            SettingsStore settings = volume.OpenSettings("settings", 2 * Region, grow: true);
+            volume.Purge();
+
+            Assert.AreEqual("home", settings.GetString("ssid"));
+            Assert.AreEqual(2 * Region, FlashVolume.Mount(memory).Partitions[0].Size);
+            Assert.Contains("resized", Rig.MessageOf(typeof(InvalidOperationException), () => old.Set("ssid", "away")));
+        }
+
+        [TestMethod]
         public void Bad_calls_get_their_errors()
         {
             var volume = FlashVolume.Open(new SimulatedMemory(2 * Region));

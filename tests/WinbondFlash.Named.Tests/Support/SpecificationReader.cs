@@ -18,21 +18,21 @@ internal static class SpecificationReader
         byte[] table = Root(BlockStore.Mount(new FlashPartition(memory, 0, 32 * KiB), readOnly: true), 'V');
         Assert.Equal(memory.Capacity, BitConverter.ToInt32(table));
         var rows = new List<(string, int, int, int)>();
-        for (int at = 4; at < table.Length; at += 10 + table[at + 9])
+        for (int at = 4; at < table.Length; at += 10 + table[at + 9] + (table[at + 8] >= 0x80 ? 4 : 0))
         {
             string name = Encoding.UTF8.GetString(table, at + 10, table[at + 9]);
-            rows.Add((name, table[at + 8], BitConverter.ToInt32(table, at), BitConverter.ToInt32(table, at + 4)));
+            rows.Add((name, table[at + 8] % 0x80, BitConverter.ToInt32(table, at), BitConverter.ToInt32(table, at + 4)));
         }
 
         return rows;
     }
 
-    public static Dictionary<string, (int Type, byte[] Data)> ReadEntries(IFlashMemory region, char kind)
+    public static Dictionary<string, (int Type, byte[] Data, long Time)> ReadEntries(IFlashMemory region, char kind)
     {
         BlockStore store = BlockStore.Mount(region, readOnly: true);
         byte[] bitmaps = Root(store, kind);
         int buckets = (10 * store.BlockCount / store.BlockSize) + 1;
-        var entries = new Dictionary<string, (int, byte[])>();
+        var entries = new Dictionary<string, (int, byte[], long)>();
         var descriptors = new BitArray(bitmaps[(bitmaps.Length / 2)..]);
         foreach (int block in Enumerable.Range(0, store.BlockCount).Where(block => descriptors[block]))
         {
@@ -54,7 +54,8 @@ internal static class SpecificationReader
             ushort tag = (ushort)Crc32.HashToUInt32(descriptor.AsSpan(nameAt..pointersAt));
             byte[] hint = [.. BitConverter.GetBytes(tag), .. BitConverter.GetBytes((ushort)block)];
             Assert.Contains(hint, ReadBlock(store, 2 + Bucket(name, buckets)).Chunk(4));
-            entries.Add(name, (descriptor[1] % 32, data));
+            long time = form < 5 ? 0 : BitConverter.ToInt64([.. descriptor[(nameAt - 6)..nameAt], 0, 0]);
+            entries.Add(name, (descriptor[1] % 32, data, time));
         }
 
         return entries;

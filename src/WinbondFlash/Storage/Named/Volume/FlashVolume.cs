@@ -257,13 +257,17 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         /// <remarks>
         /// The contents are copied, so the new size must be free in one piece. If it is free only together with the
-        /// partition's own room, they are copied twice, by way of other free room that just holds them. Raw bytes stay
-        /// in place where they can, gain erased bytes at their end, and lose only such. A <see cref="BlockStore"/> in a
-        /// raw partition still needs a region of its old size.
+        /// partition's own room, they are copied twice, by way of other free room that just holds them; after a cut
+        /// between the two copies, the next use of the volume makes the second. Raw bytes stay in place where they can,
+        /// gain erased bytes at their end, and lose only such. A <see cref="BlockStore"/> in a raw partition still
+        /// needs a region of its old size. The copy takes the heap of two open stores, so on a board resize before
+        /// opening the other partitions.
         /// </remarks>
         /// <param name="name">A partition that exists.</param>
         /// <param name="size">The new size. Its present size changes nothing.</param>
-        /// <exception cref="ArgumentException">There is no such partition, or its kind cannot have that size.</exception>
+        /// <exception cref="ArgumentException">
+        /// There is no such partition, or its kind cannot have that size.
+        /// </exception>
         /// <exception cref="StorageException">
         /// <see cref="StorageError.Full"/>, with the room that is needed: the contents do not fit the size, or the size
         /// does not fit the volume. <see cref="StorageError.Damaged"/>: a file or a setting needs a repair first. After
@@ -298,7 +302,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// It erases that room twice, which takes about 5 s for each MiB. A power cut loses nothing, but the call has
         /// to be made again.
         /// </remarks>
-        /// <exception cref="StorageException">Some of the room does not erase. All the rest has been erased.</exception>
+        /// <exception cref="StorageException">
+        /// Some of the room does not erase. All the rest has been erased.
+        /// </exception>
         [MethodImpl(MethodImplOptions.Synchronized)]
         public void Purge() => _partitions.Purge();
     }

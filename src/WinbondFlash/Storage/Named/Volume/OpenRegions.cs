@@ -35,8 +35,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>
-        /// Ends all access through the regions that overlap a range of a volume. It waits for a program or an erase that
-        /// has begun.
+        /// Ends all access through the regions that overlap a range of a volume. It waits for a program or an erase
+        /// that has begun.
         /// </summary>
         public static void Revoke(IFlashMemory volume, int start, int size)
         {

@@ -42,7 +42,9 @@ namespace Iot.Device.WinbondFlash.Storage
 
         internal int End => Start + Size;
 
-        /// <summary>The size that it is opened with. It is another only in a temporary place, during a resize.</summary>
+        /// <summary>
+        /// The size that it is opened with. It is another only in a temporary place, during a resize.
+        /// </summary>
         internal int FinalSize { get; }
 
         internal bool IsMoving => FinalSize != Size;

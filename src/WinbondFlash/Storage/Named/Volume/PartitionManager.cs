@@ -28,11 +28,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             get
             {
-                if (!_readOnly && _table.Current.FindMoving() != null)
-                {
-                    BeginChange();
-                }
-
+                FinishCutResize();
                 return _table.Current;
             }
         }
@@ -60,7 +56,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 Resize(name, size);
                 info = Table.Find(name)!;
             }
-            else if (!grow && info.FinalSize != size)
+            else if (!grow && size != info.FinalSize && size != info.Size)
             {
                 throw VolumeErrors.OtherSize(info, size);
             }
@@ -98,8 +94,11 @@ namespace Iot.Device.WinbondFlash.Storage
             RequireSize(info.Kind, size);
             if (size != info.Size)
             {
-                new Resizer(_memory, _table, _room).Resize(table, info, size, FindOpen(info));
+                var resizer = new Resizer(_memory, _table, _room);
+                PartitionInfo next = resizer.Plan(info, size, FindOpen(info));
+                OpenRegions.Revoke(_memory, info.Start, info.Size);
                 DropRevoked();
+                resizer.Run(info, next);
             }
         }
 
@@ -112,7 +111,11 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        public void Purge() => _room.Purge(BeginChange().Table);
+        public void Purge()
+        {
+            BeginChange().Purge();
+            _room.Purge(_table.Current);
+        }
 
         private static void RequireName(string name) => Utf8.EncodeName(name, FlashVolume.MaxNameLength, nameof(name));
 
@@ -130,15 +133,18 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
+        private void FinishCutResize()
+        {
+            if (!_readOnly && _table.Current.FindMoving() is PartitionInfo moving)
+            {
+                new Resizer(_memory, _table, _room).FinishAfterCut(moving);
+            }
+        }
+
         private TableStore BeginChange()
         {
-            TableStore store = _table.BeginChange();
-            if (store.Table.FindMoving() is PartitionInfo moving)
-            {
-                return new Resizer(_memory, _table, _room).FinishAfterCut(store, moving);
-            }
-
-            return store;
+            FinishCutResize();
+            return _table.BeginChange();
         }
 
         private PartitionInfo Create(string name, PartitionKind kind, int size)

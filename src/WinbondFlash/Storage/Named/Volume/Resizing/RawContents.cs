@@ -1,8 +1,8 @@
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// The bytes of a raw partition, up to the last that is not FFh. No checksum vouches for them, so all is read twice,
-    /// with a <see cref="WireCheck"/> between.
+    /// The bytes of a raw partition, up to the last that is not FFh. No checksum vouches for them, so all is read
+    /// twice, with a <see cref="WireCheck"/> between.
     /// </summary>
     internal sealed class RawContents : IContents
     {

@@ -22,46 +22,53 @@ namespace Iot.Device.WinbondFlash.Storage
             _origin = Addresses.OriginOf(memory);
         }
 
-        /// <summary>What is open stays usable if the size is refused.</summary>
-        /// <param name="table">The table as it is known.</param>
-        /// <param name="old">The partition's row in it.</param>
+        /// <summary>Returns the partition's next place, or refuses the size. What is open stays usable.</summary>
+        /// <param name="old">The partition's row in the current table.</param>
         /// <param name="size">The new size.</param>
         /// <param name="open">The partition, if it is open.</param>
-        public void Resize(PartitionTable table, PartitionInfo old, int size, MountedPartition? open)
+        public PartitionInfo Plan(PartitionInfo old, int size, MountedPartition? open)
         {
-            PartitionInfo next = Plan(table, old, size, (open ?? Open(old)).GetContents(_memory));
-            TableStore store = _table.BeginChange();
-            if (!Bytes.AreEqual(store.Table.ToBytes(), table.ToBytes()))
+            IContents contents = (open ?? Open(old)).GetContents(_memory);
+            try
             {
-                throw StorageErrors.OtherInstance();
+                RequireFit(old, size, contents);
+                PartitionInfo next = Place(_table.Current, old, size, contents);
+                contents.RequireReadable();
+                return next;
             }
+            catch (StorageException e) when (e.Error == StorageError.Damaged)
+            {
+                throw VolumeErrors.CannotCopy(old, e);
+            }
+        }
 
-            Move(store, old, next);
+        /// <summary>Carries out a plan. Nothing may be open on the partition any more.</summary>
+        public void Run(PartitionInfo old, PartitionInfo next)
+        {
+            Move(old, next);
             if (next.IsMoving)
             {
-                Finish(store, next);
+                Finish(next);
             }
         }
 
         /// <summary>
-        /// Moves a partition on from its temporary place, and returns the table. One that has been damaged there, or
-        /// whose final place is worn out, keeps the temporary one, so that the volume stays usable.
+        /// Moves a partition on from its temporary place. One that has been damaged there, or whose final place is worn
+        /// out, keeps the temporary one, so that the volume stays usable.
         /// </summary>
-        public TableStore FinishAfterCut(TableStore store, PartitionInfo moving)
+        public void FinishAfterCut(PartitionInfo moving)
         {
             try
             {
-                Finish(store, moving);
+                Finish(moving);
             }
             catch (StorageException)
             {
                 // Opening it with the final size is then refused, and growing it meets the cause again.
-                store = _table.BeginChange();
-                moving = store.Table.Find(moving.Name)!;
-                _table.Commit(store, store.Table.With(moving.At(moving.Start, moving.Size)));
+                PartitionTable table = _table.Current;
+                moving = table.Find(moving.Name)!;
+                _table.Commit(Mount(table), table.With(moving.At(moving.Start, moving.Size)));
             }
-
-            return store;
         }
 
         private static void RequireFit(PartitionInfo old, int size, IContents contents)
@@ -73,31 +80,17 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
-        private void Finish(TableStore store, PartitionInfo moving)
+        private void Finish(PartitionInfo moving)
         {
             int size = moving.FinalSize;
-            int start = store.Table.FindRoom(size, _origin);
+            int start = _table.Current.FindRoom(size, _origin);
             if (start == None)
             {
-                throw VolumeErrors.NoRoom(size, store.Table, _memory);
+                throw VolumeErrors.NoRoom(size, _table.Current, _memory);
             }
 
-            Move(store, moving, moving.At(start, size));
-        }
-
-        private PartitionInfo Plan(PartitionTable table, PartitionInfo old, int size, IContents contents)
-        {
-            try
-            {
-                RequireFit(old, size, contents);
-                PartitionInfo next = Place(table, old, size, contents);
-                contents.RequireReadable();
-                return next;
-            }
-            catch (StorageException e) when (e.Error == StorageError.Damaged)
-            {
-                throw VolumeErrors.CannotCopy(old, e);
-            }
+            OpenRegions.Revoke(_memory, moving.Start, moving.Size);
+            Move(moving, moving.At(start, size));
         }
 
         private PartitionInfo Place(PartitionTable table, PartitionInfo old, int size, IContents contents)
@@ -120,27 +113,36 @@ namespace Iot.Device.WinbondFlash.Storage
                 ?? throw VolumeErrors.NoRoomToResize(old, size, least, table, _memory);
         }
 
-        private void Move(TableStore store, PartitionInfo old, PartitionInfo next)
+        /// <summary>No step keeps what the one before it mounted, as a board's heap is short of three stores.</summary>
+        private void Move(PartitionInfo old, PartitionInfo next)
         {
-            // Another thread may have written since the plan, and none must from now on.
-            OpenRegions.Revoke(_memory, old.Start, old.Size);
-            IContents contents = Open(old).GetContents(_memory);
+            PartitionTable table = _table.Current;
+            Mount(table);
             if (old.Kind == PartitionKind.Raw)
             {
-                RequireFit(old, next.Size, contents);
+                // Another thread may have programmed it since the plan. A store's copy finds that out for itself.
+                RequireFit(old, next.Size, Open(old).GetContents(_memory));
             }
 
             if (next.Start != old.Start)
             {
                 _room.Prepare(next.Kind, next.Start, next.Size);
-                contents.CopyTo(new FlashPartition(_memory, next.Start, next.Size));
+                Open(old).GetContents(_memory).CopyTo(new FlashPartition(_memory, next.Start, next.Size));
             }
             else if (next.Size > old.Size)
             {
                 _room.Prepare(next.Kind, old.End, next.Size - old.Size);
             }
 
-            _table.Commit(store, store.Table.With(next));
+            _table.Commit(Mount(table), table.With(next));
+        }
+
+        /// <summary>Mounts the table for a change, which must still be the one that the plan was made for.</summary>
+        private TableStore Mount(PartitionTable planned)
+        {
+            TableStore store = _table.BeginChange();
+            bool isSame = Bytes.AreEqual(store.Table.ToBytes(), planned.ToBytes());
+            return isSame ? store : throw StorageErrors.OtherInstance();
         }
 
         private MountedPartition Open(PartitionInfo info) => MountedPartition.Open(_memory, info, readOnly: false);

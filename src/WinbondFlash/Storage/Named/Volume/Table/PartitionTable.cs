@@ -164,7 +164,9 @@ namespace Iot.Device.WinbondFlash.Storage
             return None;
         }
 
-        /// <summary>A place of some size for a partition, at an end of a gap, that leaves room for its final size.</summary>
+        /// <summary>
+        /// A place of some size for a partition, at an end of a gap, that leaves room for its final size.
+        /// </summary>
         public PartitionInfo? FindTemporaryPlace(PartitionInfo row, int size, int finalSize, int origin)
         {
             int unit = UnitFor(size);

@@ -52,7 +52,9 @@ namespace Iot.Device.WinbondFlash.Storage
         public static TableStore Format(IFlashMemory memory) =>
             Load(RootedStore.Format(RegionOf(memory), StoreLayout.ForTable()), memory);
 
-        /// <summary>Reads the newest table that is left, which may be an older one or empty. It writes nothing.</summary>
+        /// <summary>
+        /// Reads the newest table that is left, which may be an older one or empty. It writes nothing.
+        /// </summary>
         public static TableStore Salvage(IFlashMemory memory) =>
             InRepair(BeginRepair(memory, readOnly: true), memory, readOnly: true);
 
@@ -74,6 +76,13 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>Makes sure that no copy of an older table is left, before room that it gave away is used.</summary>
         public void Settle() => _store.Settle();
+
+        /// <summary>Erases what the table's room held before, which a segment keeps until it is first needed.</summary>
+        public void Purge()
+        {
+            _store.Purge(new BlockSet(RootedStore.RootBlocks));
+            Save(Table);
+        }
 
         public void Save(PartitionTable table)
         {
@@ -150,7 +159,9 @@ namespace Iot.Device.WinbondFlash.Storage
         private static TableStore InRepair(BlockRepair repair, IFlashMemory memory, bool readOnly) =>
             new TableStore(RootedStore.ForRepair(repair.Store, StoreLayout.ForTable(), readOnly), memory);
 
-        /// <summary>A mark stands for the header of a segment that is not yet needed, as a ruin would not spare it.</summary>
+        /// <summary>
+        /// A mark stands for the header of a segment that is not yet needed, as a ruin would not spare it.
+        /// </summary>
         private static int CountMissingHeaders(SegmentSurvey survey, IFlashMemory memory)
         {
             int missing = 0;
@@ -194,7 +205,8 @@ namespace Iot.Device.WinbondFlash.Storage
             SegmentSurvey survey = _store.Survey();
             for (int saves = 0; saves < MostSavesToSpread; saves++)
             {
-                if (_store.IsSettled && survey.IsInHead(RootedStore.CopyBlock) && CountMissingHeaders(survey, _memory) == 0)
+                bool isInTwoPlaces = _store.IsSettled && survey.IsInHead(RootedStore.CopyBlock);
+                if (isInTwoPlaces && CountMissingHeaders(survey, _memory) == 0)
                 {
                     return;
                 }
