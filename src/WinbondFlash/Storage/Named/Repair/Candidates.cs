@@ -6,7 +6,7 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </summary>
     internal sealed class Candidates
     {
-        /// <summary>Doubts, by rising weight. Their sum decides between candidates that share a name or a block.</summary>
+        /// <summary>Doubts, by rising weight. Their sum decides between candidates that conflict.</summary>
         public const int RootMayBeOlder = 1;
         public const int HasNoChecksum = 2;
         public const int MayBeOlder = 4;
