@@ -2,6 +2,7 @@ using Iot.Device.Bmxx80;
 using Iot.Device.WinbondFlash;
 using Iot.Device.WinbondFlash.Hosting;
 using Iot.Device.WinbondFlash.Storage;
+using Microsoft.AspNetCore.StaticFiles;
 using Microsoft.Extensions.Options;
 
 namespace PiDataLogger;
@@ -51,6 +52,9 @@ internal sealed class Service
         {
             _settings.Set("Logger:Interval", seconds);
             Changed?.Invoke();
+            return options.CurrentValue.Interval == seconds
+                ? Results.NoContent()
+                : Results.Text("Stored, but --interval overrides it in this run.", statusCode: 409);
         });
 
         // Logging matters more than the page, so it goes on if the port or the page's room is taken.
@@ -59,7 +63,7 @@ internal sealed class Service
             app.UseFileServer(new FileServerOptions
             {
                 FileProvider = new FlashFileProvider(OpenPages(), "www/"),
-                StaticFileOptions = { OnPrepareResponse = page => page.Context.Response.Headers.CacheControl = "no-cache" },
+                StaticFileOptions = { OnPrepareResponse = AskBeforeReuse },
             });
             await app.StartAsync(CancellationToken.None);
             Console.Error.WriteLine($"The page is at {app.Urls.First()}");
@@ -71,6 +75,10 @@ internal sealed class Service
 
         await TakeReadings(options, stop);
     }
+
+    // Without this, a browser shows an old page for a while without asking.
+    private static void AskBeforeReuse(StaticFileResponseContext page) =>
+        page.Context.Response.Headers.CacheControl = "no-cache";
 
     private async Task TakeReadings(IOptionsMonitor<LoggerOptions> options, CancellationToken stop)
     {

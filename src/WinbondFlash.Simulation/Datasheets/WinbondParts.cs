@@ -57,7 +57,8 @@ namespace Iot.Device.WinbondFlash.Simulation
                 JedecId = 0xEF4017,
                 DeviceId = 0x16,
                 DieSize = 8 * MiB,
-                Features = Features.PowerDown | Features.HighPerformanceMode | Features.OctalWordRead | Features.ModeReset,
+                Features = Features.PowerDown | Features.HighPerformanceMode | Features.OctalWordRead
+                    | Features.ModeReset,
                 WritableStatus = 0x0003FC,
                 ShortWriteClears = SecondRegister,
                 ContinuousMask = 0xF0,
@@ -166,8 +167,9 @@ namespace Iot.Device.WinbondFlash.Simulation
             _ => null,
         };
 
-        // The -IQ parts from 16 to 128 megabits. In each datasheet the longest chip erase is five times the typical one.
-        private static Part Jv(string name, int jedecId, int deviceId, int size, int[] protectedKiB, int eraseSeconds) =>
+        // The -IQ parts from 16 to 128 megabits. Their longest chip erase is five times the typical one.
+        private static Part Jv(
+            string name, int jedecId, int deviceId, int size, int[] protectedKiB, int eraseSeconds) =>
             new Part
             {
                 Name = name,

@@ -94,7 +94,8 @@ namespace Iot.Device.WinbondFlash
                 DieSize = 32 * MiB,
                 DieCount = 2,
                 Features = (Generations.SinceJV | Generations.AboveThreeBytes) & ~FlashFeatures.PowerDown,
-                Traits = (Generations.TraitsOfJV | Traits.FourByteReads | Traits.FourByteWrites) & ~Traits.QuadEnableBit,
+                Traits = (Generations.TraitsOfJV | Traits.FourByteReads | Traits.FourByteWrites)
+                    & ~Traits.QuadEnableBit,
                 PageProgram = Timing.Microseconds(700, 3000),
                 SectorErase = Timing.Milliseconds(50, 400),
                 Block32Erase = Timing.Milliseconds(120, 1600),

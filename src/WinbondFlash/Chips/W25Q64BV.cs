@@ -2,7 +2,9 @@ using System.Device.Spi;
 
 namespace Iot.Device.WinbondFlash
 {
-    /// <summary>8 MiB, of the oldest generation: no SFDP, security registers, volatile status writes or reset.</summary>
+    /// <summary>
+    /// 8 MiB, of the oldest generation: no SFDP, security registers, volatile status writes or reset.
+    /// </summary>
     public sealed class W25Q64BV : SpiFlash
     {
         /// <summary>Opens the chip on one lane, and takes over <paramref name="device"/>.</summary>

@@ -47,7 +47,9 @@ namespace Iot.Device.WinbondFlash
             return new Part(row)
             {
                 Scheme = scheme,
-                Features = scheme == ProtectionScheme.Unknown ? row.Features : row.Features | FlashFeatures.ClearProtection,
+                Features = scheme == ProtectionScheme.Unknown
+                    ? row.Features
+                    : row.Features | FlashFeatures.ClearProtection,
                 Traits = status | AddressTraits(row, table),
             };
         }

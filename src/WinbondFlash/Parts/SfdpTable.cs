@@ -145,7 +145,9 @@ namespace Iot.Device.WinbondFlash
 
         /// <summary>The minor revision in the first <see cref="HeaderSize"/> bytes, or <see cref="Absent"/>.</summary>
         internal static int RevisionOf(byte[] header) =>
-            BitConverter.ToInt32(header, 0) == Signature && header[MajorRevisionAt] == 1 ? header[MinorRevisionAt] : Absent;
+            BitConverter.ToInt32(header, 0) == Signature && header[MajorRevisionAt] == 1
+                ? header[MinorRevisionAt]
+                : Absent;
 
         /// <summary>Where the basic table ends, by the headers at the start of <paramref name="bytes"/>.</summary>
         internal static int EndOf(byte[] bytes) => Locate(bytes) + (4 * bytes[DwordCountAt]);

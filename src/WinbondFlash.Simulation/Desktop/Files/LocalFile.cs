@@ -90,7 +90,7 @@ internal static class LocalFile
             var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
             if (Path.Exists(target) || IsDevice(path))
             {
-                // Opening shows whether the file may be written. A pipe or a device is written in place, never replaced.
+                // Opening shows whether the file may be written. A pipe or a device is written in place.
                 FileStream existing = Await(
                     () => new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete),
                     interrupt);
