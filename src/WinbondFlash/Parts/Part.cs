@@ -16,6 +16,10 @@ namespace Iot.Device.WinbondFlash
 
         private const int EveryBlock = -1;
 
+        // Has() runs dozens of times in opening a chip, and an interpreter pays for each call of a getter.
+        private readonly FlashFeatures _features;
+        private readonly Traits _traits;
+
         public Part()
         {
         }
@@ -55,9 +59,9 @@ namespace Iot.Device.WinbondFlash
 
         public int DieCount { get; init; } = 1;
 
-        public FlashFeatures Features { get; init; }
+        public FlashFeatures Features { get => _features; init => _features = value; }
 
-        public Traits Traits { get; init; }
+        public Traits Traits { get => _traits; init => _traits = value; }
 
         public ProtectionScheme Scheme { get; init; } = ProtectionScheme.Known;
 
@@ -106,9 +110,9 @@ namespace Iot.Device.WinbondFlash
         /// </summary>
         public bool IsLarge => DieSize > ThreeByteReach;
 
-        public bool Has(FlashFeatures features) => (Features & features) == features;
+        public bool Has(FlashFeatures features) => (_features & features) == features;
 
-        public bool Has(Traits traits) => (Traits & traits) == traits;
+        public bool Has(Traits traits) => (_traits & traits) == traits;
 
         public bool Has(Work work) => FindTime(work) != null;
 

@@ -111,17 +111,13 @@ namespace Iot.Device.WinbondFlash
         private static Part Row(string family, int id, FlashFeatures features, Traits traits, ProtectionScheme scheme)
         {
             int size = JedecIds.SizeOf(id);
-            bool hasChipErase = size <= LargestSingleDie;
-            return new Part(UnknownParts.Usual)
-            {
-                Name = family + DensityCode(size),
-                JedecId = id,
-                DieSize = size,
-                Scheme = scheme,
-                Features = hasChipErase ? features : features & ~FlashFeatures.ChipErase,
-                Traits = size > Part.ThreeByteReach ? traits | Traits.MayHaveExtendedAddress : traits,
-                ChipErase = hasChipErase ? UnknownParts.SlowChipErase(size) : null,
-            };
+            return UnknownParts.Create(
+                family + DensityCode(size),
+                id,
+                size,
+                scheme,
+                size <= LargestSingleDie ? features : features & ~FlashFeatures.ChipErase,
+                size > Part.ThreeByteReach ? traits | Traits.MayHaveExtendedAddress : traits);
         }
 
         /// <summary>The digits of a part's name: 80 for 8 Mbit, 128 for 128 Mbit, 01 for 1 Gbit.</summary>
