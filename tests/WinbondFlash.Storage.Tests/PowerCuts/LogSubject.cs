@@ -146,7 +146,10 @@ internal sealed class LogSubject(int regionSize, int shortest, int longest) : Su
             try
             {
                 Require(cursor.TryRead(buffer, 0, out int count) && cursor.Dropped == 0, "The cursor did not read every record.");
-                Require(records[sequence] is null || buffer.AsSpan(0, count).SequenceEqual(records[sequence]), $"Record {sequence} has changed.");
+
+                // With its table entry ruined, a number that no append has returned may show any that was cut.
+                bool isOpen = records[sequence] is null || (mostLosses > 0 && sequence >= acknowledged);
+                Require(isOpen || buffer.AsSpan(0, count).SequenceEqual(records[sequence]), $"Record {sequence} has changed.");
             }
             catch (StorageException e) when (e.Error == StorageError.Damaged && HasBeenRepaired && cursor.Sequence > sequence)
             {
