@@ -21,6 +21,7 @@ public class TargetTests
         Assert.InRange(measured.Life, life, double.MaxValue);
         Assert.InRange(workload.Measure(5000, maintain: true).Worst, 0, 5);
         Assert.InRange(workload.TimeMounts(300)[^1], 0, 50);
+        Assert.InRange(workload.MeasureHeap(), 0, 8000);
 
         workload.Write(1000);
         long allocated = GC.GetAllocatedBytesForCurrentThread();

@@ -18,7 +18,6 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private readonly TrustedReader _reader;
         private readonly Slots _slots;
-        private readonly byte[] _tag = new byte[TagSize];
 
         public TailFinder(TrustedReader reader, Slots slots)
         {
@@ -181,14 +180,16 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private bool LooksBlank(int slot)
         {
-            _reader.ReadOnce(_slots.Address(slot), _tag, 0, TagSize);
-            return SlotRecord.IsTagBlank(_tag, 0);
+            byte[] tag = _slots.Scratch.Bytes;
+            _reader.ReadOnce(_slots.Address(slot), tag, 0, TagSize);
+            return SlotRecord.IsTagBlank(tag, 0);
         }
 
         private bool IsConfirmedBlank(int slot)
         {
-            _reader.ReadConfirmed(_slots.Address(slot), _tag, 0, TagSize);
-            return SlotRecord.IsTagBlank(_tag, 0);
+            byte[] tag = _slots.Scratch.Bytes;
+            _reader.ReadConfirmed(_slots.Address(slot), tag, 0, TagSize);
+            return SlotRecord.IsTagBlank(tag, 0);
         }
     }
 }

@@ -23,7 +23,6 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly Region _region;
         private readonly TrustedReader _reader;
         private readonly VerifiedWriter _writer;
-        private readonly byte[] _magic = BitConverter.GetBytes(SegmentHeader.Magic);
 
         public FirstFormat(Region region, TrustedReader reader, VerifiedWriter writer)
         {
@@ -142,10 +141,11 @@ namespace Iot.Device.WinbondFlash.Storage
         private bool TryMark(int segment)
         {
             // The second try is for a program that a dip of the supply tore.
-            _reader.SetReference(segment, _magic);
+            byte[] magic = BitConverter.GetBytes(SegmentHeader.Magic);
+            _reader.SetReference(segment, magic);
             for (int attempt = 0; attempt < 2; attempt++)
             {
-                _writer.ProgramUnverified(MarkAddress(segment), _magic, 0, _magic.Length);
+                _writer.ProgramUnverified(MarkAddress(segment), magic, 0, magic.Length);
                 if (_reader.TryWaitForGoodRead())
                 {
                     return true;
