@@ -59,7 +59,7 @@ public class TableDamageTests
         var memory = new SimulatedMemory(Size);
         FlashVolume.Open(memory).OpenPartition("kept", Sector);
         var random = new Random(1);
-        for (int round = 0; round < 100 * Effort.Seeds; round++)
+        for (int round = 0; round < 350 * Effort.Seeds; round++)
         {
             string rows = Rows(FlashVolume.Mount(memory));
             Ruins[random.Next(Ruins.Length)](memory, Sector * random.Next(8));

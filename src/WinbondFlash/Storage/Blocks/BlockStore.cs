@@ -358,7 +358,7 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         internal SegmentSurvey Survey() =>
-            new SegmentSurvey(_ring.State, _ring.Headers, _ring.Table, _ring.Fronts, _index, _slots.PerSegment);
+            new SegmentSurvey(_ring.State, _ring.Fronts, _index, _slots.PerSegment);
 
         /// <summary>
         /// Makes the next write go to another segment than the last. That one is erased no sooner than the next.

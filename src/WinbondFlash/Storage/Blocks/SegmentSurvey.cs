@@ -7,23 +7,13 @@ namespace Iot.Device.WinbondFlash.Storage
     internal sealed class SegmentSurvey
     {
         private readonly RingState _ring;
-        private readonly HeaderReader _headers;
-        private readonly SegmentTable _table;
         private readonly SegmentFronts _fronts;
         private readonly BlockIndex _index;
         private readonly int _slotsPerSegment;
 
-        public SegmentSurvey(
-            RingState ring,
-            HeaderReader headers,
-            SegmentTable table,
-            SegmentFronts fronts,
-            BlockIndex index,
-            int slotsPerSegment)
+        public SegmentSurvey(RingState ring, SegmentFronts fronts, BlockIndex index, int slotsPerSegment)
         {
             _ring = ring;
-            _headers = headers;
-            _table = table;
             _fronts = fronts;
             _index = index;
             _slotsPerSegment = slotsPerSegment;
@@ -40,9 +30,12 @@ namespace Iot.Device.WinbondFlash.Storage
             return slot >= 0 && slot / _slotsPerSegment == _ring.Head;
         }
 
-        /// <summary>Tells whether a segment has no committed header, and is not retired.</summary>
+        /// <summary>
+        /// Tells whether a segment that is not retired has no intact header. It asks the flash, as the store makes a
+        /// lost header good in RAM.
+        /// </summary>
         public bool LacksHeader(int segment) =>
-            _table.SequenceOf(segment) == 0 && !_ring.Current.IsRetired(segment) && _headers.ReadSequence(segment) == 0;
+            segment != _ring.Head && !_ring.Current.IsRetired(segment) && !_fronts.HasHeader(segment);
 
         /// <summary>
         /// Makes later mounts take the roll to the lost head for one that was cut, and so drops all that followed it.

@@ -22,7 +22,6 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int BlockSizeAt = 20;
         private const int BlockCountAt = 22;
         private const int CrcAt = 92;
-        private const int WearNoteKind = 0;
         private const int LogKind = 2;
         private const int BlockStoreKind = 1;
         private const int MagicWord = 0x53464257;
@@ -49,11 +48,6 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>More follows the magic, so it is not just the mark of a first format.</summary>
         public bool IsHeader => HasMagic && _bytes[VersionAt] != Addresses.Erased;
-
-        /// <summary>
-        /// It is the magic alone, or a wear note: the segment is not in use, and has not been ruined.
-        /// </summary>
-        public bool IsMark => HasMagic && (!IsHeader || (_bytes[KindAt] == WearNoteKind && IsIntact));
 
         public bool IsOfFirstSegment => IsHeader && _bytes[IndexAt] == 0;
 

@@ -48,12 +48,23 @@ namespace Iot.Device.WinbondFlash.Storage
         public static bool IsFormatBegun(IFlashMemory memory) =>
             Bytes.AreEqual(Addresses.Read(memory, AddressOf(FormatSegment), HeaderSample.MagicSize), Begun());
 
-        /// <summary>Programs the whole magic, which is a sign of a volume. That also ends a first format.</summary>
-        public static void Mark(IFlashMemory memory, int segment) => Program(memory, segment, HeaderSample.Magic());
+        /// <summary>
+        /// Gives a free segment without a header the whole magic, which is a sign of a volume. That also ends a first
+        /// format.
+        /// </summary>
+        public static void Mark(IFlashMemory memory, int segment)
+        {
+            Program(memory, segment, HeaderSample.Magic());
+            if (!IsMarked(memory, segment))
+            {
+                PartitionEraser.Erase(memory, segment * HeaderSample.TableSegmentSize, memory.SectorSize);
+                Program(memory, segment, HeaderSample.Magic());
+            }
+        }
 
-        /// <summary>Tells, from one reading, whether a segment has just the magic, or a wear note.</summary>
+        /// <summary>Tells, from one reading, whether a segment has the magic and no header.</summary>
         public static bool IsMarked(IFlashMemory memory, int segment) =>
-            new HeaderSample(memory, AddressOf(segment)).IsMark;
+            new HeaderSample(memory, AddressOf(segment)) is { HasMagic: true, IsHeader: false };
 
         /// <summary>
         /// Tells, from one reading, whether the table's segments begin with nothing but parts of marks.

@@ -7,7 +7,7 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </summary>
     internal sealed class TableStore
     {
-        // A segment whose bytes take no mark must get a header, and a lost erase count can put it last in line.
+        // One is enough, unless a segment takes no mark. The others give the store time to use or retire that.
         private const int MostSavesToSpread = 6;
 
         private readonly RootedStore _store;
