@@ -49,24 +49,91 @@ public class FileRoomTests
     }
 
     [Fact]
-    public void An_open_writer_leaves_the_reserve_to_renames()
+    public void A_rename_takes_the_reserve_back_from_an_open_writer_which_then_says_so()
     {
         _files.WriteAllBytes("a", Noise(4300));
-        int room = 0;
-        Fails(StorageError.Full, () =>
-        {
-            using FileWriter probe = _files.Create("download");
-            for (; ; room += 256)
-            {
-                probe.Write(new byte[256]);
-            }
-        });
+        _files.WriteAllBytes("b", Noise(600));
+        Fill();
+        using FileWriter writer = _files.Create("b");
+        writer.Write(new byte[600]);
 
-        using FileWriter writer = _files.Create("download");
-        writer.Write(new byte[room]);
-        Fails(StorageError.Full, () => _files.WriteAllText("b", ""));
-        _files.Move("a", LongName);
+        // One block is left, which is enough for the first rename.
+        _files.Move("a", "c");
+        Assert.True(writer.CanWrite);
+        _files.Move("c", LongName);
+        Assert.Contains("a Move has taken them", Fails(StorageError.Full, writer.Commit).Message);
         Assert.Equal(Noise(4300), _files.ReadAllBytes(LongName));
+        Assert.Equal(Noise(600), _files.ReadAllBytes("b"));
+        Assert.Empty(_files.Check().Findings);
+    }
+
+    [Fact]
+    public void A_rename_that_is_refused_leaves_an_open_writer_alone()
+    {
+        Array.ForEach(["a", "b", "c"], name => _files.WriteAllBytes(name, Noise(240)));
+        Fill();
+        _files.Move("a", "a" + LongName[1..]);
+        _files.Move("b", "b" + LongName[1..]);
+        using FileWriter writer = _files.Create("d");
+        writer.Write(new byte[256]);
+        WritesNothing(_memory, () => Assert.Contains(
+            "256 more must be free", Fails(StorageError.Full, () => _files.Move("c", LongName)).Message));
+        Assert.True(writer.CanWrite);
+    }
+
+    [Fact]
+    public void What_an_open_writer_holds_counts_towards_the_reserve_of_another_change()
+    {
+        _files.WriteAllBytes("a", Noise(600));
+        Fill();
+        _files.Delete("fill0");
+        using FileWriter writer = _files.Create("a");
+        writer.Write(new byte[600]);
+        _files.WriteAllText("b", "fits");
+        writer.Commit();
+        Assert.Equal(new byte[600], _files.ReadAllBytes("a"));
+    }
+
+    /// <summary>Release 1.1.0 had 8 bytes before the name and the block numbers; the tail filled the rest.</summary>
+    [Theory]
+    [InlineData(1, 2, 2)]
+    [InlineData(16, 32, 17)]
+    [InlineData(64, 2, 66)]
+    public void Without_a_time_the_longest_tail_takes_no_more_room_than_in_the_first_release(
+        int blocks, int numberBytes, int expectedBlocks)
+    {
+        byte[] data = Noise((blocks * 256) + 256 - 8 - 1 - numberBytes);
+        _files.Clock = () => default;
+        _files.WriteAllBytes("a", data);
+        Assert.Equal(expectedBlocks * 256, _files.UsedBytes);
+        Assert.Equal(data, SpecificationReader.ReadEntries(_memory, 'F')["a"].Data);
+        Assert.Empty(_files.Check().Findings);
+
+        var memory = new SimulatedMemory(64 * KiB);
+        SettingsStore settings = SettingsStore.Open(memory);
+        settings.Set("a", data[..(128 + 128 - 8 - 1 - 2)]);
+        Assert.Equal(2 * 128, settings.UsedBytes);
+        Assert.Equal(data[..245], SettingsStore.Mount(memory).GetBytes("a"));
+    }
+
+    [Fact]
+    public void A_full_store_does_without_a_time_that_would_take_a_block()
+    {
+        byte[] data = Noise(256 + 256 - 8 - 1 - 2);
+        _files.Clock = () => Noon;
+        _files.WriteAllBytes("a", data[..^10]);
+        _files.WriteAllBytes("b", data);
+        Fill();
+        _files.Append("a", data, data.Length - 10, 10);
+        Assert.Equal(data, _files.ReadAllBytes("a"));
+        Assert.Equal(FileEntry.UnknownTime, _files.GetInfo("a").LastWriteTimeUtc);
+        Assert.Equal(Noon, _files.GetInfo("b").LastWriteTimeUtc);
+        _files.WriteAllBytes("a", new byte[data.Length]);
+
+        // To set the time is all that this writer is for, so it is refused.
+        using FileWriter writer = _files.OpenWrite("a");
+        writer.SetLastWriteTimeUtc(Noon);
+        Fails(StorageError.Full, writer.Commit);
     }
 
     [Fact]
@@ -125,17 +192,17 @@ public class FileRoomTests
     }
 
     [Fact]
-    public void A_plan_knows_that_a_writer_cannot_use_the_reserve_for_a_replacement()
+    public void A_writer_may_borrow_the_reserve_for_a_replacement_and_a_plan_knows_it()
     {
-        _files.WriteAllBytes("a", Noise(300));
+        _files.WriteAllBytes("a", Noise(600));
         Fill();
         FileStorePlan plan = _files.Plan();
-        plan.Write("a", 300);
-        Assert.Equal(256, plan.MissingBytes);
-        Fails(StorageError.Full, () => _files.Create("a").Write(new byte[300]));
-
-        _files.WriteAllBytes("a", new byte[300]);
-        Assert.Equal(new byte[300], _files.ReadAllBytes("a"));
+        plan.Write("a", 600);
+        Assert.True(plan.Fits);
+        using FileWriter writer = _files.Create("a");
+        writer.Write(new byte[600]);
+        writer.Commit();
+        Assert.Equal(new byte[600], _files.ReadAllBytes("a"));
     }
 
     [Fact]

@@ -38,7 +38,7 @@ internal static class SpecificationReader
         {
             byte[] descriptor = ReadBlock(store, block);
             int form = descriptor[1] >> 5;
-            Assert.Contains(form, (int[])[0, 4, 5, 6]);
+            Assert.Contains(form, (int[])[0, 4, 5, 6, 7]);
             int count = form == 5 ? 0 : BitConverter.ToUInt16(descriptor, 2);
             int nameAt = form == 6 ? 18 : 8;
             int pointersAt = nameAt + descriptor[0];
@@ -48,13 +48,14 @@ internal static class SpecificationReader
             byte[] list = count <= 16 ? descriptor[pointersAt..tail] : Follow(store, descriptor[pointersAt..tail]);
             byte[] blocks = Follow(store, list);
             byte[] data = [.. blocks, .. descriptor[tail..]];
-            Assert.True(form == 5 || BitConverter.ToInt32(descriptor, 4) == data.Length);
-            Assert.True(form != 6 || BitConverter.ToUInt32(descriptor, 8) == Checksum(blocks.Chunk(store.BlockSize)));
+            Assert.True(form is 5 or 7 || BitConverter.ToInt32(descriptor, 4) == data.Length);
+            uint checksum = BitConverter.ToUInt32(descriptor, form == 6 ? 8 : 4);
+            Assert.True(form < 6 || checksum == Checksum(blocks.Chunk(store.BlockSize)));
 
             ushort tag = (ushort)Crc32.HashToUInt32(descriptor.AsSpan(nameAt..pointersAt));
             byte[] hint = [.. BitConverter.GetBytes(tag), .. BitConverter.GetBytes((ushort)block)];
             Assert.Contains(hint, ReadBlock(store, 2 + Bucket(name, buckets)).Chunk(4));
-            long time = form < 5 ? 0 : BitConverter.ToInt64([.. descriptor[(nameAt - 6)..nameAt], 0, 0]);
+            long time = form is < 5 or 7 ? 0 : BitConverter.ToInt64([.. descriptor[(nameAt - 6)..nameAt], 0, 0]);
             entries.Add(name, (descriptor[1] % 32, data, time));
         }
 

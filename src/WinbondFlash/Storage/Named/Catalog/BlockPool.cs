@@ -8,13 +8,19 @@ namespace Iot.Device.WinbondFlash.Storage
     internal sealed class BlockPool
     {
         /// <summary>
-        /// Neither an open writer nor a change that takes room may leave fewer blocks free. A rename needs them, also
-        /// in a full store: for a descriptor, and for a block and a list if a longer name displaces the tail.
+        /// No change that takes room may leave fewer blocks unused. A rename needs them, also in a full store: for a
+        /// descriptor, and for a block and a list if a longer name displaces the tail. Any change may borrow them.
         /// </summary>
         public const int Reserve = 3;
 
         /// <summary>What such a rename must leave, so that any other still finds a block for its descriptor.</summary>
         public const int ReserveAfterRename = 1;
+
+        /// <summary>
+        /// With so many free blocks, a time can displace a tail and the commit is still sure to fit: the tail, two
+        /// lists, the descriptor and the reserve.
+        /// </summary>
+        public const int RoomForTime = 4 + Reserve;
 
         private readonly int _first;
         private readonly int _end;
@@ -32,12 +38,15 @@ namespace Iot.Device.WinbondFlash.Storage
             _used = used;
         }
 
+        /// <summary>The blocks that the table does not have, claimed or not.</summary>
+        public int UnusedCount => _end - _first - _used.Count;
+
         public int FreeCount
         {
             get
             {
                 DropReleased();
-                int free = _end - _first - _used.Count;
+                int free = UnusedCount;
                 for (int index = 0; index < _claims.Count; index++)
                 {
                     free -= ((Claim)_claims[index]!).Blocks.Count;
@@ -87,6 +96,26 @@ namespace Iot.Device.WinbondFlash.Storage
             claim.Blocks.Add(block);
             _searchFrom = block + 1;
             return block;
+        }
+
+        /// <summary>Frees so many blocks for a rename, by ending open changes that hold them, latest first.</summary>
+        /// <exception cref="StorageException">That would not be enough, so none is ended.</exception>
+        public void RequireForRename(int blocks, int blockSize)
+        {
+            if (blocks > UnusedCount)
+            {
+                const string Text =
+                    "The longer name takes room, and earlier renames have used what a full store keeps for that. " +
+                    "Nothing was changed. It needs {0} bytes, and {1} more must be free. A name that is no longer " +
+                    "than the old one always fits.";
+                throw new StorageException(
+                    StorageError.Full, Check.Text(Text, blocks * blockSize, (blocks - UnusedCount) * blockSize));
+            }
+
+            while (FreeCount < blocks)
+            {
+                ((Claim)_claims[_claims.Count - 1]!).Revoke();
+            }
         }
 
         public void GiveBack(Claim claim, int block)

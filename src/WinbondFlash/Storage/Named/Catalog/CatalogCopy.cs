@@ -16,7 +16,9 @@ namespace Iot.Device.WinbondFlash.Storage
                 var entries = new EntryCursor(source, new byte[0]);
                 for (Entry? entry = entries.Next(); entry != null; entry = entries.Next())
                 {
-                    blocks += Descriptor.CountBlocks(entry.Name.Length, entry.Descriptor.Length, layout.BlockSize);
+                    Descriptor descriptor = entry.Descriptor;
+                    bool hasTime = descriptor.Time != EntryTime.Unknown;
+                    blocks += Descriptor.CountBlocks(entry.Name.Length, descriptor.Length, hasTime, layout.BlockSize);
                 }
             }
 
@@ -42,7 +44,7 @@ namespace Iot.Device.WinbondFlash.Storage
                         writer.Write(writer.Length, chunk, 0, reader.ReadChunk(index, chunk));
                     }
 
-                    writer.Finish(entry.Name, entry.Descriptor.Type, entry.Descriptor.Time);
+                    writer.Finish(entry.Name, entry.Descriptor.Type, entry.Descriptor.Time, mayDropTime: false);
                     target.Commit(change);
                 }
             }

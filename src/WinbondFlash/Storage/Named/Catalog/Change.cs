@@ -57,9 +57,6 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>A removed entry is too damaged to tell which blocks it owns.</summary>
         public bool HasLostBlocks { get; private set; }
 
-        /// <summary>Other calls may come before the commit, so this one must keep out of the reserve.</summary>
-        public bool StaysOpen { get; set; }
-
         /// <summary>The blocks that must be free after the commit, if it takes room.</summary>
         public int Reserve { get; set; } = BlockPool.Reserve;
 
@@ -75,15 +72,17 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             var writer = new EntryWriter(this, _catalog, old: null);
             writer.Write(0, data, 0, data.Length);
-            writer.Finish(name, type, time);
+            writer.Finish(name, type, time, mayDropTime: true);
             Remove(old);
         }
 
-        /// <summary>Gives an entry another name. A longer one may take a block of the reserve.</summary>
+        /// <summary>Gives an entry another name. It may take the reserve, also from an open writer.</summary>
         public void Rename(Entry entry, byte[] name)
         {
             Reserve = BlockPool.ReserveAfterRename;
-            new EntryWriter(this, _catalog, entry).Finish(name, entry.Descriptor.Type, entry.Descriptor.Time);
+            Descriptor old = entry.Descriptor;
+            _catalog.Pool.RequireForRename(old.CountBlocksToRename(name.Length), _catalog.BlockSize);
+            new EntryWriter(this, _catalog, entry).Finish(name, old.Type, old.Time, mayDropTime: false);
         }
 
         /// <summary>Adds a descriptor that takes over those blocks of an entry that have not been freed.</summary>
@@ -139,16 +138,17 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Refuses to take so many more blocks if they are not there.</summary>
-        public void RequireRoom(long blocks) =>
-            RequireRoom(blocks, freed: 0, reserve: StaysOpen ? BlockPool.Reserve : 0);
+        public void RequireRoom(long blocks) => RequireRoom(blocks, freed: 0, reserve: 0);
 
         /// <summary>The same if the commit is to free so many, and must leave a reserve if it takes more.</summary>
         public void RequireRoom(long blocks, int freed, int reserve)
         {
-            int held = Taken == null ? 0 : Taken.Blocks.Count;
-            long taken = held + blocks;
-            long missing =
-                taken <= 0 ? 0 : BlockPool.CountMissing(_catalog.Pool.FreeCount + held, taken, freed, reserve);
+            // What other open changes hold cannot be taken, but counts towards the reserve.
+            BlockPool pool = _catalog.Pool;
+            long taken = blocks + (Taken == null ? 0 : Taken.Blocks.Count);
+            long missing = blocks - pool.FreeCount;
+            long missingInTable = reserve == 0 ? 0 : BlockPool.CountMissing(pool.UnusedCount, taken, freed, reserve);
+            missing = missingInTable > missing ? missingInTable : missing;
             if (missing > 0)
             {
                 throw BlockPool.Full(taken * _catalog.BlockSize, missing * _catalog.BlockSize);

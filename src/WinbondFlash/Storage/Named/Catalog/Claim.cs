@@ -15,5 +15,10 @@ namespace Iot.Device.WinbondFlash.Storage
         public BlockSet Blocks { get; }
 
         public bool IsReleased => _ended[0];
+
+        /// <summary>A rename needed these blocks, and has ended the change.</summary>
+        public bool IsRevoked { get; private set; }
+
+        public void Revoke() => _ended[0] = IsRevoked = true;
     }
 }

@@ -20,7 +20,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int TypeAt = 1;
         private const int DataBlocksAt = 2;
         private const int LengthAt = 4;
-        private const int ChecksumAt = 8;
+        private const int ChecksumAfterLengthAt = 8;
         private const int TimeAloneAt = 2;
         private const int TimeAfterChecksumAt = 12;
         private const int ShortHeader = 8;
@@ -45,7 +45,9 @@ namespace Iot.Device.WinbondFlash.Storage
             _pointersAt = _nameAt + bytes[NameLengthAt];
             DataBlocks = _form == Form.Timed ? 0 : BitConverter.ToUInt16(bytes, DataBlocksAt);
             _tailAt = _pointersAt + (PointerSize * CountPointers(DataBlocks, blockSize));
-            Length = _form == Form.Timed ? TailLength : BitConverter.ToInt32(bytes, LengthAt);
+            Length = _form is Form.Timed or Form.Checked
+                ? (DataBlocks * blockSize) + TailLength
+                : BitConverter.ToInt32(bytes, LengthAt);
         }
 
         /// <summary>Which fields precede the name. docs/format-named.md gives their places.</summary>
@@ -62,6 +64,12 @@ namespace Iot.Device.WinbondFlash.Storage
 
             /// <summary>The number of data blocks, the length, a checksum and a time.</summary>
             Full = 0xC0,
+
+            /// <summary>
+            /// The number of data blocks, and a checksum in place of the length. It holds as long a tail as
+            /// <see cref="FirstVersion"/>, so what fitted a store then still does.
+            /// </summary>
+            Checked = 0xE0,
         }
 
         public int Type => _bytes[TypeAt] & TypeMask;
@@ -76,10 +84,10 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Version 1 left a descriptor in its block when the entry was removed or replaced.</summary>
         public bool IsFirstVersion => _form == Form.FirstVersion;
 
-        public bool HasChecksum => _form == Form.Full;
+        public bool HasChecksum => _form is Form.Full or Form.Checked;
 
         /// <summary>The <see cref="ContentChecksum"/> of the data blocks, if <see cref="HasChecksum"/>.</summary>
-        public long Checksum => BitConverter.ToInt32(_bytes, ChecksumAt) & ContentChecksum.Mask;
+        public long Checksum => BitConverter.ToInt32(_bytes, ChecksumPlace(_form)) & ContentChecksum.Mask;
 
         /// <summary>The <see cref="EntryTime"/> of the last change.</summary>
         public long Time
@@ -111,12 +119,12 @@ namespace Iot.Device.WinbondFlash.Storage
             dataBlocks <= MostPointers ? 0 : (((dataBlocks * PointerSize) - 1) / ListSize(blockSize)) + 1;
 
         /// <summary>The longest tail that a new descriptor has room for.</summary>
-        public static int TailRoom(int nameLength, int dataBlocks, bool hasChecksum, int blockSize) =>
-            blockSize - (dataBlocks > 0 && hasChecksum ? FullHeader : ShortHeader) - nameLength
+        public static int TailRoom(int nameLength, int dataBlocks, bool hasTime, int blockSize) =>
+            blockSize - (dataBlocks > 0 && hasTime ? FullHeader : ShortHeader) - nameLength
             - (PointerSize * CountPointers(dataBlocks, blockSize));
 
         /// <summary>The blocks that a new entry takes: its data, its lists and its descriptor.</summary>
-        public static long CountBlocks(int nameLength, long length, int blockSize)
+        public static long CountBlocks(int nameLength, long length, bool hasTime, int blockSize)
         {
             // No store has more lists, so beyond them the count need only be too large.
             long dataBlocks = length / blockSize;
@@ -126,7 +134,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 return dataBlocks + MostPointers + 1;
             }
 
-            bool isTailInBlock = length % blockSize > TailRoom(nameLength, (int)dataBlocks, true, blockSize);
+            bool isTailInBlock = length % blockSize > TailRoom(nameLength, (int)dataBlocks, hasTime, blockSize);
             int blocks = (int)dataBlocks + (isTailInBlock ? 1 : 0);
             return blocks + CountLists(blocks, blockSize) + 1;
         }
@@ -154,27 +162,28 @@ namespace Iot.Device.WinbondFlash.Storage
             byte[] tail,
             int blockSize)
         {
-            Form form = dataBlocks == 0
-                ? (time == EntryTime.Unknown ? Form.Plain : Form.Timed)
-                : (checksum == NoChecksum ? Form.Plain : Form.Full);
-            int nameAt = form == Form.Full ? FullHeader : ShortHeader;
             int pointersSize = PointerSize * CountPointers(dataBlocks, blockSize);
             int tailLength = Numbers.Max(length - (dataBlocks * blockSize), 0);
+            bool fitsFull = FullHeader + name.Length + pointersSize + tailLength <= blockSize;
+            Form form = dataBlocks == 0
+                ? (time == EntryTime.Unknown ? Form.Plain : Form.Timed)
+                : (checksum == NoChecksum ? Form.Plain : fitsFull ? Form.Full : Form.Checked);
+            int nameAt = form == Form.Full ? FullHeader : ShortHeader;
             byte[] bytes = new byte[nameAt + name.Length + pointersSize + tailLength];
             bytes[NameLengthAt] = (byte)name.Length;
             bytes[TypeAt] = (byte)(type | (int)form);
             if (form != Form.Timed)
             {
                 Fields.Put16(bytes, DataBlocksAt, dataBlocks);
-                Fields.Put32(bytes, LengthAt, length);
+                Fields.Put32(bytes, LengthAt, form == Form.Checked ? checksum : length);
             }
 
             if (form == Form.Full)
             {
-                Fields.Put32(bytes, ChecksumAt, checksum);
+                Fields.Put32(bytes, ChecksumAfterLengthAt, checksum);
             }
 
-            if (form != Form.Plain)
+            if (form is Form.Timed or Form.Full)
             {
                 Fields.Put32(bytes, TimePlace(form), time);
                 Fields.Put16(bytes, TimePlace(form) + sizeof(int), (int)(time >> 32));
@@ -190,6 +199,16 @@ namespace Iot.Device.WinbondFlash.Storage
             return new Descriptor(bytes, blockSize);
         }
 
+        /// <summary>The unused blocks that a rename takes: one, and more if the name displaces the tail.</summary>
+        public int CountBlocksToRename(int nameLength)
+        {
+            const int WithTail = 2;
+            const int WithTailAndList = 3;
+            return TailLength <= TailRoom(nameLength, DataBlocks, Time != EntryTime.Unknown, _blockSize)
+                ? 1
+                : DataBlocks < MostPointers ? WithTail : WithTailAndList;
+        }
+
         public byte[] GetName() => Bytes.Slice(_bytes, _nameAt, _pointersAt - _nameAt);
 
         public int GetPointer(int index) => BitConverter.ToUInt16(_bytes, _pointersAt + (PointerSize * index));
@@ -202,6 +221,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public void WriteTo(RootedStore store, int block) => store.Write(block, _bytes);
 
+        private static int ChecksumPlace(Form form) => form == Form.Full ? ChecksumAfterLengthAt : LengthAt;
+
         /// <summary>Returns 0 for a form without a time.</summary>
         private static int TimePlace(Form form) =>
             form == Form.Full ? TimeAfterChecksumAt : form == Form.Timed ? TimeAloneAt : 0;
@@ -211,7 +232,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private bool IsSound()
         {
-            bool isKnownForm = _form is Form.FirstVersion or Form.Plain or Form.Timed or Form.Full;
+            bool isKnownForm = _form is Form.FirstVersion or Form.Plain or Form.Timed or Form.Full or Form.Checked;
             if (!isKnownForm || _tailAt > _bytes.Length || PointerCount > MostPointers || Length < 0)
             {
                 return false;

@@ -96,15 +96,28 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>Writes what is left to write, and adds the descriptor to the change.</summary>
-        public void Finish(byte[] name, int type, long time)
+        /// <remarks>
+        /// A time may cost a block, where it displaces the tail. Release 1.1.0 stored none, so what it could put in a
+        /// nearly full store must be allowed to do without.
+        /// </remarks>
+        public void Finish(byte[] name, int type, long time, bool mayDropTime)
         {
             FlushChunk();
-            if (time != EntryTime.Unknown)
+            bool hasTime = time != EntryTime.Unknown;
+            if (hasTime)
             {
                 RequireChecksum();
             }
 
-            PlaceTail(name.Length);
+            bool fits = TailFits(name, hasTime);
+            if (!fits && mayDropTime && !IsTailInBlock && TailFits(name, hasTime: false)
+                && _catalog.Pool.FreeCount < BlockPool.RoomForTime)
+            {
+                time = EntryTime.Unknown;
+                fits = true;
+            }
+
+            PlaceTail(fits);
             byte[]? pointers = _blocks?.Finish();
             var descriptor =
                 Descriptor.Create(name, type, time, Length, DataBlocks, _checksum, pointers, _tail, _blockSize);
@@ -203,19 +216,19 @@ namespace Iot.Device.WinbondFlash.Storage
             Length = length;
         }
 
-        /// <summary>The tail goes into the descriptor if it fits beside the name, and otherwise into a block.</summary>
-        private void PlaceTail(int nameLength)
+        private bool TailFits(byte[] name, bool hasTime) =>
+            Length % _blockSize <= Descriptor.TailRoom(name.Length, Length / _blockSize, hasTime, _blockSize);
+
+        /// <summary>The tail goes into the descriptor if it fits there, and otherwise into a block.</summary>
+        private void PlaceTail(bool fits)
         {
-            int index = Length / _blockSize;
-            int size = Length % _blockSize;
             bool hasChecksum = _checksum != Descriptor.NoChecksum;
-            bool fits = size <= Descriptor.TailRoom(nameLength, index, hasChecksum, _blockSize);
             if (!IsTailInBlock)
             {
                 if (!fits)
                 {
                     RequireChecksum();
-                    WriteChunk(index, _tail, size);
+                    WriteChunk(Length / _blockSize, _tail, Length % _blockSize);
                 }
             }
             else if (fits && hasChecksum && (!_blocks!.IsLastListShared || _catalog.Pool.FreeCount > 1))

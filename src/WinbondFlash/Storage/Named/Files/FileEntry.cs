@@ -26,7 +26,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>
         /// The start of 1601, UTC. It is the time of a file that release 1.1.0 wrote, or that was written while the
-        /// clock was not set.
+        /// clock was not set. A file also gets it if its time would take a block more, and fewer than seven are free.
         /// </summary>
         public static DateTime UnknownTime => EntryTime.ToDateTime(EntryTime.Unknown);
 

@@ -128,7 +128,7 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 using var change = new Change(_catalog);
                 Entry? old = _catalog.Find(key);
-                long blocks = Descriptor.CountBlocks(key.Length, data.Length, _catalog.BlockSize);
+                long blocks = Descriptor.CountBlocks(key.Length, data.Length, hasTime: false, _catalog.BlockSize);
                 if (blocks > 1)
                 {
                     // How much a damaged file frees shows only at the commit.
@@ -184,7 +184,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 {
                     var writer = new EntryWriter(change, _catalog, old);
                     writer.Write(writer.Length, data, offset, count);
-                    writer.Finish(key, EntryType, time);
+                    writer.Finish(key, EntryType, time, mayDropTime: true);
                 }
 
                 _catalog.Commit(change);
@@ -220,15 +220,21 @@ namespace Iot.Device.WinbondFlash.Storage
         public int DeleteAll(string prefix) => _catalog.RemoveAll(TryEncodePrefix(prefix));
 
         /// <summary>
-        /// Renames a file in one atomic, durable step, also in a full store. It keeps its time, and is not copied.
+        /// Renames a file in one atomic, durable step. It keeps its time, and is not copied.
         /// </summary>
+        /// <remarks>
+        /// A name that is no longer than the old one always fits, also in a full store. A longer one may take a block
+        /// more, or two, and a full store keeps two for all such renames together. If an open <see cref="FileWriter"/>
+        /// holds the last free blocks, the rename takes them, and that writer throws at its next call.
+        /// </remarks>
         /// <param name="source">The name that it has.</param>
         /// <param name="destination">The name that it gets.</param>
         /// <param name="overwrite">
         /// Whether a file of that name is deleted in the same step. If not, it is an <see cref="IOException"/>.
         /// </param>
         /// <exception cref="StorageException">
-        /// The longer name takes a block more, and earlier renames have used up those that a full store keeps for it.
+        /// <see cref="StorageError.Full"/>: earlier renames to longer names have used those blocks, and nothing has
+        /// been deleted or renamed back since. Nothing was changed.
         /// </exception>
         public void Move(string source, string destination, bool overwrite = false)
         {

@@ -4,8 +4,8 @@ namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
     /// Works out whether writes and deletions will fit a store, and changes nothing. Give them in the order in which
-    /// you will make them, and each name once. It is exact for <see cref="FileStore.Create"/>.
-    /// <see cref="FileStore.WriteAllBytes"/> may replace a file with up to three blocks less.
+    /// you will make them, and each name once. It is exact for <see cref="FileStore.Create"/> and
+    /// <see cref="FileStore.WriteAllBytes"/>, if the files get a time.
     /// </summary>
     public sealed class FileStorePlan
     {
@@ -59,17 +59,19 @@ namespace Iot.Device.WinbondFlash.Storage
                 throw new ArgumentOutOfRangeException(nameof(length));
             }
 
-            long taken = Descriptor.CountBlocks(key.Length, length, _blockSize);
+            // Before its commit a writer stores the full blocks, and all lists but their last.
+            long full = length / _blockSize;
+            long lists = (full - 1) * Descriptor.PointerSize / Descriptor.ListSize(_blockSize);
+
+            // Once the plan has failed, what counts is the room that it takes when more has been freed.
+            bool hasTime = !Fits || _freeBlocks - full - lists >= BlockPool.RoomForTime;
+            long taken = Descriptor.CountBlocks(key.Length, length, hasTime, _blockSize);
             int freed = CountBlocksOf(key);
             if (taken > 1 || freed != 1)
             {
                 Note(BlockPool.CountMissing(_freeBlocks, taken, freed, BlockPool.Reserve));
             }
 
-            // Before its commit a writer stores the full blocks and all lists but their last, outside the reserve.
-            long full = length / _blockSize;
-            long lists = (full - 1) * Descriptor.PointerSize / Descriptor.ListSize(_blockSize);
-            Note(BlockPool.CountMissing(_freeBlocks, full + lists, freed: 0, BlockPool.Reserve));
             _freeBlocks += freed - taken;
         }
 

@@ -42,7 +42,7 @@ namespace Iot.Device.WinbondFlash.Storage
             _store = store;
             _catalog = store.Catalog;
             _name = name;
-            _change = new Change(_catalog) { StaysOpen = true };
+            _change = new Change(_catalog);
             _ended = _change.Ended;
             Entry? old = keepsContent ? _catalog.Find(name) : null;
             _isExisting = old != null;
@@ -84,7 +84,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// Writes at <see cref="Position"/>. If that fails the writer ends, so a part can never be committed.
         /// </summary>
         /// <exception cref="StorageException">
-        /// The new blocks do not fit beside the old, an old one is damaged, or the region is worn out.
+        /// The new blocks do not fit beside the old, an old one is damaged, or the region is worn out. Or the writer
+        /// held the last free blocks, and <see cref="FileStore.Move"/> has taken them.
         /// </exception>
         /// <exception cref="IOException">The file was changed since <see cref="FileStore.OpenWrite"/>.</exception>
         public override void Write(byte[] buffer, int offset, int count)
@@ -162,9 +163,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// Flush a <c>StreamWriter</c> on top first. The text that it still holds is otherwise left out, and on
         /// nanoFramework nothing says so.
         /// </remarks>
-        /// <exception cref="StorageException">
-        /// The new blocks do not fit beside the old, or the region is worn out.
-        /// </exception>
+        /// <exception cref="StorageException">As for <see cref="Write"/>.</exception>
         /// <exception cref="IOException">The file was changed since <see cref="FileStore.OpenWrite"/>.</exception>
         public void Commit()
         {
@@ -174,10 +173,9 @@ namespace Iot.Device.WinbondFlash.Storage
                 lock (_catalog)
                 {
                     RequireCurrent();
-                    _change.StaysOpen = false;
                     if (!_isExisting || _writer.HasChanged || _time != NoTime)
                     {
-                        _writer.Finish(_name, FileStore.EntryType, time);
+                        _writer.Finish(_name, FileStore.EntryType, time, mayDropTime: _file == null || _time == NoTime);
                     }
 
                     _change.Remove(_file == null ? _catalog.Find(_name) : null);
@@ -225,12 +223,22 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private void RequireOpen()
         {
-            if (_ended[0])
+            if (!_ended[0])
             {
-                throw new InvalidOperationException(_isCommitted
-                    ? "The file was committed without what came after. Flush a StreamWriter before Commit."
-                    : "The writer was disposed of, as by a StreamWriter, or a write failed. The old file stays.");
+                return;
             }
+
+            if (_change.Taken is Claim claim && claim.IsRevoked)
+            {
+                throw new StorageException(
+                    StorageError.Full,
+                    "This writer held the last free blocks, and a Move has taken them. The old file stays. " +
+                    "Write it again.");
+            }
+
+            throw new InvalidOperationException(_isCommitted
+                ? "The file was committed without what came after. Flush a StreamWriter before Commit."
+                : "The writer was disposed of, as by a StreamWriter, or a write failed. The old file stays.");
         }
 
         private void RequireCurrent()
