@@ -14,6 +14,25 @@ public class FileEditingTests
     }
 
     [Fact]
+    public void A_file_of_version_1_takes_appends_past_damage_and_a_repair_then_makes_it_whole()
+    {
+        var memory = new SimulatedMemory(64 * KiB);
+        byte[] data = Noise(1100);
+        FileStore.Open(memory).WriteAllBytes("old.csv", data[..600]);
+        BlockStore blocks = BlockStore.Mount(memory);
+        int at = Enumerable.Range(0, blocks.BlockCount)
+            .Single(block => ReadBlock(blocks, block).AsSpan().IndexOf("old.csv"u8) >= 0);
+        byte[] current = ReadBlock(blocks, at);
+        byte[] firstVersion = [current[0], 0, .. current[2..8], .. current[18..]];
+        blocks.Write(at, firstVersion, 0, firstVersion.Length);
+        Damage(memory, data[..16]);
+
+        FileStore.Mount(memory).Append("old.csv", data, 600, 500);
+        FileStore.Repair(memory);
+        Assert.Equal(data, FileStore.Mount(memory).ReadAllBytes("old.csv"));
+    }
+
+    [Fact]
     public void A_change_in_the_middle_writes_a_few_blocks_and_counts_only_after_the_commit()
     {
         long used = _files.UsedBytes;

@@ -27,6 +27,9 @@ namespace Iot.Device.WinbondFlash.Storage
         private int _chunkIndex = None;
 
         private long _checksum;
+
+        // The old content has no checksum, and damage keeps it from getting one.
+        private bool _staysUnchecked;
         private int _firstChanged = int.MaxValue;
 
         /// <exception cref="StorageException">The descriptor of <paramref name="old"/> is damaged.</exception>
@@ -118,6 +121,12 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             PlaceTail(fits);
+            if (_staysUnchecked)
+            {
+                _checksum = Descriptor.NoChecksum;
+                time = mayDropTime || !hasTime ? EntryTime.Unknown : throw Damage(_old);
+            }
+
             byte[]? pointers = _blocks?.Finish();
             var descriptor =
                 Descriptor.Create(name, type, time, Length, DataBlocks, _checksum, pointers, _tail, _blockSize);
@@ -145,12 +154,22 @@ namespace Iot.Device.WinbondFlash.Storage
             _firstChanged = from < _firstChanged ? from : _firstChanged;
         }
 
-        /// <summary>An entry of version 1 has none, and is read once to get it.</summary>
+        /// <summary>An entry of version 1 has none, and is read once to get it. Damage must not stop appends.</summary>
         private void RequireChecksum()
         {
-            if (_checksum == Descriptor.NoChecksum)
+            if (_checksum != Descriptor.NoChecksum)
+            {
+                return;
+            }
+
+            try
             {
                 _checksum = _catalog.NewReader(_old!).ComputeChecksum();
+            }
+            catch (StorageException e) when (e.Error == StorageError.Damaged)
+            {
+                _staysUnchecked = true;
+                _checksum = 0;
             }
         }
 
