@@ -194,6 +194,30 @@ public class ResizeTests
     }
 
     [Fact]
+    public void A_file_that_fails_its_checksum_is_not_given_a_new_one()
+    {
+        _volume.OpenFiles("files", 64 * KiB).WriteAllBytes("mixed", Noise(512));
+        BlockStore blocks = BlockStore.Mount(new FlashPartition(_memory, _volume.Partitions[0].Start, 64 * KiB));
+        int first = Enumerable.Range(0, blocks.BlockCount)
+            .Single(block => Noise(512).AsSpan(0, 256).SequenceEqual(ReadBlock(blocks, block)));
+        blocks.Write(first, new byte[256], 0, 256);
+        Fails(StorageError.Damaged, () => FlashVolume.Open(_memory).Resize("files", 128 * KiB));
+    }
+
+    [Fact]
+    public void A_store_is_not_made_so_small_that_renames_lose_their_reserve()
+    {
+        long most = FileStore.Open(new SimulatedMemory(32 * KiB)).FreeBytes;
+        FileStore files = _volume.OpenFiles("files", 64 * KiB);
+        files.WriteAllBytes("a", new byte[most]);
+        files.WriteAllText("b", "");
+        Fails(StorageError.Full, () => _volume.Resize("files", 32 * KiB));
+        files.Delete("b");
+        _volume.Resize("files", 32 * KiB);
+        Assert.Equal(0, _volume.OpenFiles("files", 32 * KiB).FreeBytes);
+    }
+
+    [Fact]
     public async Task No_append_that_has_returned_on_another_thread_is_lost()
     {
         RecordLog log = _volume.OpenLog("log", 64 * KiB);

@@ -11,9 +11,12 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             var layout = StoreLayout.For(source.Store.Kind, size);
             long blocks = 0;
+            int reserve;
             lock (source)
             {
+                // Renames may have drawn on the source's reserve, and it must still fit its own size.
                 var entries = new EntryCursor(source, new byte[0]);
+                reserve = Numbers.Min(source.Pool.UnusedCount, BlockPool.Reserve);
                 for (Entry? entry = entries.Next(); entry != null; entry = entries.Next())
                 {
                     Descriptor descriptor = entry.Descriptor;
@@ -23,7 +26,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             int free = Catalog.CountEntryBlocks(layout);
-            return BlockPool.CountMissing(free, blocks, freed: 0, BlockPool.ReserveAfterRename) * layout.BlockSize;
+            return BlockPool.CountMissing(free, blocks, freed: 0, reserve) * layout.BlockSize;
         }
 
         /// <summary>Each entry is a change of its own, so the target must not count until this has returned.</summary>
@@ -35,7 +38,6 @@ namespace Iot.Device.WinbondFlash.Storage
                 var entries = new EntryCursor(source, new byte[0]);
                 for (Entry? entry = entries.Next(); entry != null; entry = entries.Next())
                 {
-                    // The source's renames may have drawn on its reserve, and it must still fit its own size.
                     using var change = new Change(target) { Reserve = BlockPool.ReserveAfterRename };
                     var writer = new EntryWriter(change, target, old: null);
                     EntryReader reader = source.NewReader(entry);

@@ -30,16 +30,11 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             lock (_catalog)
             {
-                byte[] buffer = new byte[_catalog.BlockSize];
                 BlockSet descriptors = _catalog.Table.Descriptors;
                 for (int block = descriptors.Next(0); block != BlockSet.None; block = descriptors.Next(block + 1))
                 {
-                    Entry entry = Entry.Read(_catalog.Store, block);
-                    EntryReader reader = _catalog.NewReader(entry);
-                    for (int chunk = 0; chunk < entry.Descriptor.DataBlocks; chunk++)
-                    {
-                        reader.ReadChunk(chunk, buffer);
-                    }
+                    // The copy gets a new checksum, which would hide a mixture of versions for good.
+                    _catalog.NewReader(Entry.Read(_catalog.Store, block)).Verify();
                 }
             }
         }
