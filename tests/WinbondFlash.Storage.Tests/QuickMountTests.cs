@@ -35,6 +35,37 @@ public class QuickMountTests
         }
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void An_old_head_that_looks_open_is_not_believed_after_Purge_has_erased_its_successors(bool isWorn)
+    {
+        // The climb begins at segment 0, which is the first head.
+        var memory = new SimulatedMemory(Segments * SmallSegment);
+        var model = new byte[3][];
+        BlockStore store = BlockStore.Open(memory, 1000, 3);
+        store.Churn(model, 3, new Random(1));
+        byte[] openHead = memory.Image()[..SmallSegment];
+        for (int address = 0; isWorn && address < SmallSegment; address++)
+        {
+            memory.Faults.FailToProgram(address, 0xFF);
+            memory.Faults.FailToErase(address, 0xFF);
+        }
+
+        for (int round = 0; round < 30; round++)
+        {
+            store.Churn(model, 5, new Random(round));
+            SimulatedMemory purged = memory.Clone();
+            BlockStore.Mount(purged).Purge();
+            if (!isWorn && new SpecificationReader(purged.Image()).InUse.All(segment => segment.Index != 0))
+            {
+                purged.Poke(0, openHead);
+            }
+
+            AssertSame(model, BlockStore.Mount(purged, readOnly: true).ReadAll());
+        }
+    }
+
     [Fact]
     public void An_old_head_that_a_torn_erase_has_opened_again_is_not_taken_for_the_newest()
     {

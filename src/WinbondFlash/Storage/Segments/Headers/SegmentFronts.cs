@@ -119,13 +119,16 @@ namespace Iot.Device.WinbondFlash.Storage
             return first ?? second;
         }
 
-        /// <summary>Its bytes depend on nothing else, so writing the same note again does no harm.</summary>
-        public void WriteWearNote(int segment, int erases)
+        /// <summary>
+        /// A note that takes the place of a header needs the head's sequence number: that header may have been all
+        /// that showed a mount that an older head is not the newest.
+        /// </summary>
+        public void WriteWearNote(int segment, int erases, int sequence = 1)
         {
             var note = new SegmentHeader();
             note.Clear();
             note.SetWearNote();
-            note.SetPlace(_region, segment, sequence: 1, erases);
+            note.SetPlace(_region, segment, sequence, erases);
             note.SetSpare(segment, 0);
             note.SetCrc(_region.Checksum);
             WriteHeader(note);

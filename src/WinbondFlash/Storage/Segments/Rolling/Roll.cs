@@ -171,7 +171,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         /// <summary>
         /// A mount reads all headers if some successors have one and others do not. A wear note in the last segments
-        /// that have never been used spares it that.
+        /// that have never been used spares it that. Its bytes never differ, so writing it again does no harm.
         /// </summary>
         private void NoteUnusedSuccessors()
         {

@@ -47,7 +47,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 return false;
             }
 
-            _fronts.WriteWearNote(segment, _table.ErasesOf(segment));
+            _fronts.WriteWearNote(segment, _table.ErasesOf(segment), _ring.Current.Sequence);
             return true;
         }
 
@@ -66,7 +66,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
                 if (_eraser.TryEraseAndCheck(segment))
                 {
-                    _fronts.WriteWearNote(segment, _table.ErasesOf(segment));
+                    _fronts.WriteWearNote(segment, _table.ErasesOf(segment), _ring.Current.Sequence);
                 }
                 else
                 {
