@@ -1,3 +1,4 @@
+using Iot.Device.WinbondFlash;
 using Iot.Device.WinbondFlash.Simulation;
 using Iot.Device.WinbondFlash.Storage;
 using WinbondFlash.Storage.Tests.PowerCuts;
@@ -81,6 +82,28 @@ public class LogRepairTests
     }
 
     [Fact]
+    public void A_burst_of_zeros_does_not_pass_for_a_log_that_has_lost_its_only_header()
+    {
+        // The records hold what such a burst returns.
+        var healthy = new SimulatedMemory(32 * KiB);
+        RecordLog log = RecordLog.Open(healthy);
+        for (int record = 0; record < 12; record++)
+        {
+            log.Append(new byte[1000]);
+        }
+
+        for (int reads = 60; reads < 300; reads++)
+        {
+            SimulatedMemory memory = healthy.Clone();
+            memory.Faults.SpoilReads(1, reads, ReadFault.AllZeros);
+            Assert.True(Record.Exception(() => RecordLog.Repair(memory)) is null or FlashException);
+            memory.Faults.CancelBurst();
+            CheckReport report = RecordLog.Mount(memory).Check();
+            Assert.Equal((12, 0), (report.IntactCount, report.DamageCount));
+        }
+    }
+
+    [Fact]
     public void A_healthy_log_and_a_region_without_one_are_left_as_they_are()
     {
         var healthy = new SimulatedMemory(32 * KiB);
@@ -91,7 +114,7 @@ public class LogRepairTests
         SimulatedMemory[] memories = [healthy.Clone(), store.Clone(), Load(Bytes(1, 32 * KiB))];
 
         Assert.Equal(50, RecordLog.Repair(memories[0]).IntactCount);
-        AssertFails(StorageError.Damaged, () => RecordLog.Repair(memories[1]));
+        Assert.StartsWith("Nothing is left", AssertFails(StorageError.Damaged, () => RecordLog.Repair(memories[1])).Message);
         AssertFails(StorageError.Foreign, () => RecordLog.Repair(memories[2]));
         Assert.All(memories, memory => Assert.Equal(0, memory.Programs + memory.Erases));
     }

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Iot.Device.WinbondFlash;
 using Iot.Device.WinbondFlash.Simulation;
 using Iot.Device.WinbondFlash.Storage;
 using WinbondFlash.Storage.Tests.PowerCuts;
@@ -66,6 +67,57 @@ public class RepairTests
         }
 
         Assert.InRange(cuts, 50, int.MaxValue);
+    }
+
+    [Theory]
+    [InlineData(ReadFault.AllZeros)]
+    [InlineData(ReadFault.AllOnes)]
+    public void A_burst_that_hides_every_header_from_a_repair_costs_nothing(ReadFault fault)
+    {
+        var store = new AgedStore(32 * KiB, 1000, 12, 100, maintain: false);
+        SimulatedMemory damaged = store.Memory.Clone();
+        damaged.Flip(new SpecificationReader(damaged.Image()).AddressOf(0) + 50);
+        SimulatedMemory checkedOnly = damaged.Clone();
+        BlockStore.Mount(checkedOnly, readOnly: true).Check();
+
+        // The burst begins with the call, or just after its check.
+        foreach (int first in new[] { 1, 1 + (int)checkedOnly.Reads })
+        {
+            for (int reads = 60; reads < 300; reads += 3)
+            {
+                SimulatedMemory memory = damaged.Clone();
+                memory.Faults.SpoilReads(first, reads, fault);
+                Assert.True(Record.Exception(() => BlockStore.Repair(memory, 1000, 12)) is null or FlashException);
+                memory.Faults.CancelBurst();
+                BlockStore.Repair(memory);
+                AssertSame(store.Values, BlockStore.Mount(memory).ReadAll());
+            }
+        }
+    }
+
+    [Fact]
+    public void A_burst_at_any_read_of_the_repair_of_a_store_without_a_header_costs_nothing()
+    {
+        // After a purge, the head has the only header that is no wear note. The test takes those away too.
+        var damaged = new SimulatedMemory(32 * KiB);
+        var model = new byte[3][];
+        BlockStore store = BlockStore.Open(damaged, 1000, 3);
+        store.Churn(model, 6, new Random(1));
+        store.Purge();
+        for (int start = 0; start < damaged.Capacity; start += SmallSegment)
+        {
+            damaged.Poke(start, new byte[HeaderArea]);
+        }
+
+        for (int first = 1; first < 300; first++)
+        {
+            SimulatedMemory memory = damaged.Clone();
+            memory.Faults.SpoilReads(first, 2000, ReadFault.AllZeros);
+            Assert.True(Record.Exception(() => BlockStore.Repair(memory, 1000, 3)) is null or FlashException);
+            memory.Faults.CancelBurst();
+            BlockStore.Repair(memory, 1000, 3);
+            AssertSame(model, BlockStore.Mount(memory).ReadAll());
+        }
     }
 
     [Fact]
@@ -226,7 +278,7 @@ public class RepairTests
         log = log.Clone();
 
         Assert.Empty(BlockStore.Repair(healthy).Findings);
-        AssertFails(StorageError.Foreign, () => BlockStore.Repair(foreign, 16, 10));
+        Assert.StartsWith("Nothing is left", AssertFails(StorageError.Foreign, () => BlockStore.Repair(foreign, 16, 10)).Message);
         AssertFails(StorageError.Blank, () => BlockStore.Repair(blank, 16, 10));
         AssertFails(StorageError.Foreign, () => BlockStore.Repair(log, 16, 10));
         Assert.Throws<ArgumentOutOfRangeException>(() => BlockStore.Repair(healthy, 16, 0));

@@ -90,27 +90,20 @@ namespace Iot.Device.WinbondFlash.Storage
                 _reader.ReadOnce(address, probe, 0, probe.Length);
                 if (!Comparison.IsBlank(probe, 0, probe.Length))
                 {
-                    // With a reference, that there is no head can be confirmed.
+                    // A burst of bad reads may have spoilt the scan and this reference alike. It has ended once a
+                    // record passes its CRC, so only then are the headers read again.
                     _reader.SetReference(address, probe, probe.Length);
+                    if (FindFirst(segment, 0, RecordSearch.MostPerSegment) == Empty)
+                    {
+                        return None;
+                    }
+
                     _headers.ReadAll();
-                    return !HasAnyHeader() && FindFirst(segment, 0, RecordSearch.MostPerSegment) != Empty
-                        ? segment
-                        : None;
+                    return _table.HasCommittedHeader() ? throw StorageErrors.BadReads() : segment;
                 }
             }
 
             return None;
-        }
-
-        private bool HasAnyHeader()
-        {
-            bool any = false;
-            for (int segment = 0; segment < _ring.Count; segment++)
-            {
-                any |= HasHeader(segment);
-            }
-
-            return any;
         }
 
         private long FindFirst(int segment, long least, long end)

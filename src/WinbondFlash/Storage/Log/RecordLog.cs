@@ -121,7 +121,9 @@ namespace Iot.Device.WinbondFlash.Storage
             }
             catch (StorageException e) when (e.Error is StorageError.Damaged or StorageError.Foreign)
             {
-                return new RecordLog(region).TryKeepOnlySegment() ? Mount(region).Check() : throw Failures.Again(e);
+                return new RecordLog(region).TryKeepOnlySegment()
+                    ? Mount(region).Check()
+                    : throw StorageErrors.NothingToRepair(e.Error);
             }
         }
 

@@ -37,6 +37,10 @@ namespace Iot.Device.WinbondFlash.Storage
         public static Exception DamagedIndex() => new StorageException(
             StorageError.Damaged, "The region's index is damaged. Repair keeps what is left, and Format begins anew.");
 
+        public static Exception NothingToRepair(StorageError error) => new StorageException(
+            error,
+            "Nothing is left to repair. Check the wiring and the region's start and length. Format begins anew.");
+
         public static Exception BadReads() => new FlashException(
             "Bytes that are known to be on the flash do not read back. Check the wiring, and try again.");
 

@@ -48,6 +48,12 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             _headers.ReadAll();
+            if (_ring.Head == None && _table.HasCommittedHeader())
+            {
+                // The scan had no reference, and a burst of bad reads hid the headers from it.
+                throw StorageErrors.BadReads();
+            }
+
             for (int segment = 0; segment < _ring.Count; segment++)
             {
                 if (_table.SequenceOf(segment) == 0)
@@ -63,19 +69,16 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>With no header or mark left, two records that imply one sequence number show a store.</summary>
         private bool TryTakeRecordAsReference()
         {
+            SlotRecord record = _slots.Scratch;
             for (int segment = 0; segment < _ring.Count; segment++)
             {
                 int slot = Consider(segment, confirm: false);
-                if (slot != None && _records > 1)
+                _segment = None;
+                if (slot != None && _records > 1 && ReadSequence(slot, confirm: false, record) == _sequence)
                 {
-                    byte[] tag = new byte[SlotRecord.TagSize];
-                    _reader.ReadOnce(_slots.Address(slot), tag, 0, tag.Length);
-                    _reader.SetReference(_slots.Address(slot), tag, tag.Length);
-                    _segment = None;
+                    _reader.SetReference(_slots.Address(slot), record.Bytes, SlotRecord.TagSize);
                     return true;
                 }
-
-                _segment = None;
             }
 
             return false;
@@ -93,7 +96,7 @@ namespace Iot.Device.WinbondFlash.Storage
             int example = None;
             for (int slot = segment * _slots.PerSegment; slot < (segment + 1) * _slots.PerSegment; slot++)
             {
-                int implied = ReadSequence(slot, confirm);
+                int implied = ReadSequence(slot, confirm, _slots.Scratch);
                 if (implied != 0)
                 {
                     sequence = lead == 0 ? implied : sequence;
@@ -115,9 +118,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         /// <summary>The number that a slot's record implies, if it can be a lost head's, or else 0.</summary>
-        private int ReadSequence(int slot, bool confirm)
+        private int ReadSequence(int slot, bool confirm, SlotRecord record)
         {
-            SlotRecord record = _slots.Scratch;
             _slots.Fetch(slot, record, confirm);
             if (record.Block == SlotRecord.UnknownBlock)
             {

@@ -81,7 +81,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             if (!_lostHead.TryAdopt(blockCount))
             {
-                throw StorageErrors.Foreign();
+                throw StorageErrors.NothingToRepair(StorageError.Foreign);
             }
 
             if (!_lostHead.FollowsDirectly)

@@ -37,7 +37,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 && index.End < store.BlockCount && BlockTable.Fits(store.BlockSize, store.BlockCount);
             if (!canHoldEntries)
             {
-                throw StorageErrors.Foreign();
+                throw StorageErrors.NothingToRepair(StorageError.Foreign);
             }
 
             IsCurrent = _table != null && bestState < RepairState.MayBeOlder;

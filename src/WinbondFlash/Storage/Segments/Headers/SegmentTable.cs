@@ -60,6 +60,17 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public bool LooksNeverUsed(int segment) => _erases[segment] == NeverUsed;
 
+        public bool HasCommittedHeader()
+        {
+            bool any = false;
+            foreach (int sequence in _sequences)
+            {
+                any |= sequence != 0;
+            }
+
+            return any;
+        }
+
         public void Forget()
         {
             Array.Clear(_readings, 0, _readings.Length);
