@@ -95,26 +95,32 @@ namespace Iot.Device.WinbondFlash
                 return 0;
             }
 
-            _crc.Reset();
             if (offset > short.MaxValue || count > short.MaxValue)
             {
-                // The firmware cuts a span's start and length to 16 signed bits, and would read other memory.
-                _piece ??= new byte[PieceSize];
-                for (; count > 0; count -= PieceSize, offset += PieceSize)
-                {
-                    int length = count < PieceSize ? count : PieceSize;
-                    Array.Copy(data, offset, _piece, 0, length);
-                    _crc.Append(new SpanByte(_piece, 0, length));
-                }
+                return ComputeInPieces(data, offset, count);
             }
-            else if (count == data.Length)
+
+            if (count < data.Length)
             {
-                // This overload leaves one span as garbage, and the other two.
-                _crc.Append(data);
+                return Crc32.HashToUInt32(new SpanByte(data, offset, count));
             }
-            else
+
+            // Two more calls, but half the garbage.
+            _crc.Reset();
+            _crc.Append(data);
+            return _crc.GetCurrentHashAsUInt32();
+        }
+
+        // The firmware cuts a span's start and length to 16 signed bits, and would read other memory.
+        private uint ComputeInPieces(byte[] data, int offset, int count)
+        {
+            _crc.Reset();
+            _piece ??= new byte[PieceSize];
+            for (; count > 0; count -= PieceSize, offset += PieceSize)
             {
-                _crc.Append(new SpanByte(data, offset, count));
+                int length = count < PieceSize ? count : PieceSize;
+                Array.Copy(data, offset, _piece, 0, length);
+                _crc.Append(new SpanByte(_piece, 0, length));
             }
 
             return _crc.GetCurrentHashAsUInt32();

@@ -99,6 +99,13 @@ namespace Iot.Device.WinbondFlash
     {
         private readonly System.IO.Hashing.Crc32 _crc = new();
 
+        public static uint HashToUInt32(SpanByte source)
+        {
+            var crc = new Crc32();
+            crc.Append(source);
+            return crc.GetCurrentHashAsUInt32();
+        }
+
         public void Reset() => _crc.Reset();
 
         public void Append(byte[] source) => Append(new SpanByte(source, 0, source.Length));

@@ -13,6 +13,7 @@ internal static class PackageRules
     private static readonly (string Type, string Method, string Guard)[] s_guarded =
     [
         ("System.IO.Hashing.Crc32", "Append", "Checksum"),
+        ("System.IO.Hashing.Crc32", "HashToUInt32", "Checksum"),
         ("System.Text.Encoding", "GetString", "Utf8"),
         ("System.Device.Spi.SpiDevice", "Write", "SpiDeviceBus"),
         ("System.Device.Spi.SpiDevice", "TransferFullDuplex", "SpiDeviceBus"),

@@ -5,6 +5,8 @@ namespace System.IO.Hashing
     {
         public extern Crc32();
 
+        public static extern uint HashToUInt32(SpanByte source);
+
         public extern void Reset();
 
         public extern void Append(byte[] source);

@@ -6,6 +6,20 @@ namespace Iot.Device.WinbondFlash.Storage
     /// </summary>
     internal sealed class RingParts
     {
+        // Every mount reads these some sixty times, and an interpreter makes a call for each read of a property.
+        public readonly Region Region;
+        public readonly TrustedReader Reader;
+        public readonly VerifiedWriter Writer;
+        public readonly SegmentFronts Fronts;
+        public readonly SegmentTable Table;
+        public readonly RingState State;
+        public readonly HeaderReader Headers;
+        public readonly SegmentHealth Health;
+        public readonly EraseCheck EraseCheck;
+        public readonly Spare Spare;
+        public readonly Roll Roll;
+        public readonly RingMounter Mounter;
+
         private readonly SegmentEraser _eraser;
 
         public RingParts(IFlashMemory memory, HeaderKind kind)
@@ -25,30 +39,6 @@ namespace Iot.Device.WinbondFlash.Storage
             Mounter = new RingMounter(
                 kind, Reader, Fronts, Headers, Table, State, new FirstFormat(Region, Reader, Writer));
         }
-
-        public Region Region { get; }
-
-        public TrustedReader Reader { get; }
-
-        public VerifiedWriter Writer { get; }
-
-        public SegmentFronts Fronts { get; }
-
-        public SegmentTable Table { get; }
-
-        public RingState State { get; }
-
-        public HeaderReader Headers { get; }
-
-        public SegmentHealth Health { get; }
-
-        public EraseCheck EraseCheck { get; }
-
-        public Spare Spare { get; }
-
-        public Roll Roll { get; }
-
-        public RingMounter Mounter { get; }
 
         public MountState NewMountState(IHeadContent content) =>
             new MountState(Region, Reader, Fronts, State, Mounter, Spare, content);

@@ -205,6 +205,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 return;
             }
 
+            _search.Reset();
             ReadHead();
             ClearMap();
             IsIncomplete = !_loader.TryLoad(_map!, _head, _end, Scratch);

@@ -24,6 +24,11 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             bool isValid = _slots.Read(slot, block, record) == ReadState.Valid;
+            if (isValid && record.HasSoundData)
+            {
+                return ReadState.Valid;
+            }
+
             bool isUsable = _salvage != null && _salvage.IsActive
                 ? isValid || _slots.TryMend(slot, block, record)
                 : isValid && !record.IsMended;

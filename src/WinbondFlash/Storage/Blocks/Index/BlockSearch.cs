@@ -12,6 +12,9 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private const int ReadsPerSegment = 3;
 
+        // The summaries of so many slots take about as much RAM as the map that they put off.
+        private const int MostKeptSlots = 512;
+
         private readonly RingState _ring;
         private readonly HeaderReader _headers;
         private readonly SegmentTable _table;
@@ -19,6 +22,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private readonly int _perSegment;
         private bool _hasBegun;
         private byte[]? _earlierHeads;
+        private Summary?[]? _kept;
         private int _olderInUse;
         private int _readsLeft;
 
@@ -33,8 +37,13 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private bool MayHaveGuides => _ring.Count > SegmentHeader.MostSegmentsWithList;
 
-        /// <summary>Follows a mount.</summary>
-        public void Reset() => _hasBegun = false;
+        /// <summary>Follows a mount, or the loading of the map.</summary>
+        public void Reset()
+        {
+            _hasBegun = false;
+            _earlierHeads = null;
+            _kept = null;
+        }
 
         /// <summary>The block's slot, <see cref="Absent"/> or <see cref="Unsure"/>.</summary>
         public int Find(int block, Summary scratch)
@@ -82,6 +91,8 @@ namespace Iot.Device.WinbondFlash.Storage
             _olderInUse = _ring.Current.CountInUse(_ring.Count) - 1;
             _readsLeft = ReadsPerSegment * _olderInUse;
             _earlierHeads = _olderInUse > 0 && !_ring.Current.IsFirstVersion ? ReadEarlierHeads() : null;
+            bool isSmall = _ring.Count * _perSegment <= MostKeptSlots;
+            _kept = isSmall && _olderInUse > 1 ? new Summary[_ring.Count] : null;
             _hasBegun = true;
         }
 
@@ -123,10 +134,11 @@ namespace Iot.Device.WinbondFlash.Storage
             return slot == Absent ? Unsure : slot;
         }
 
-        private int SearchIn(int block, int segment, int sequence, Summary summary)
+        private int SearchIn(int block, int segment, int sequence, Summary scratch)
         {
             _readsLeft--;
-            if (!summary.ReadOnce(segment, sequence))
+            Summary? summary = _kept?[segment] ?? Read(segment, sequence, scratch);
+            if (summary == null)
             {
                 return Unsure;
             }
@@ -137,6 +149,17 @@ namespace Iot.Device.WinbondFlash.Storage
             return slot == Summary.Doubtful
                 ? Unsure
                 : slot == Summary.NotThere ? Absent : (segment * _perSegment) + slot;
+        }
+
+        private Summary? Read(int segment, int sequence, Summary scratch)
+        {
+            if (_kept == null)
+            {
+                return scratch.ReadOnce(segment, sequence) ? scratch : null;
+            }
+
+            Summary summary = scratch.NewLike();
+            return _kept[segment] = summary.ReadOnce(segment, sequence) ? summary : null;
         }
     }
 }

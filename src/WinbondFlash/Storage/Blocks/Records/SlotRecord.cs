@@ -64,6 +64,9 @@ namespace Iot.Device.WinbondFlash.Storage
             }
         }
 
+        /// <summary>It has data that can be used as it is.</summary>
+        public bool HasSoundData => (_bytes[LengthAt + 1] & ((NoData | Mended) >> 8)) == 0;
+
         /// <summary>The length field less <see cref="Guarded"/> and <see cref="Mended"/>.</summary>
         public int Length
         {
@@ -141,7 +144,7 @@ namespace Iot.Device.WinbondFlash.Storage
             byte[] bytes = _bytes;
             int inverse = BitConverter.ToUInt16(bytes, InverseAt);
             int number = BitConverter.ToUInt16(bytes, BlockAt);
-            int length = Length;
+            int length = BitConverter.ToUInt16(bytes, LengthAt) & ~(Guarded | Mended);
             int found = number == block && number + inverse == Fields.Erased16 ? FindSalt() : FindSalt(block);
             IsSalted = found != 0;
             if ((found == salt || found == 0) && (length >= NoData || TagSize + length <= bytes.Length))

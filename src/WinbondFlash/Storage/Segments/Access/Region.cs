@@ -16,6 +16,11 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int MostSegments = 256;
         private const int SequencesPerSector = 1021;
 
+        // Fields, which an interpreter reads far quicker than properties: each reading of a header needs them.
+        public readonly Checksum Checksum = new Checksum();
+        public readonly int Capacity;
+        public readonly int SegmentCount;
+
         private readonly IFlashMemory _memory;
         private readonly IFlashChip? _chip;
         private readonly FlashPartition? _partition;
@@ -41,13 +46,7 @@ namespace Iot.Device.WinbondFlash.Storage
             ThrowIfRevoked();
         }
 
-        public int Capacity { get; }
-
         public int SegmentSize => _segmentSize;
-
-        public int SegmentCount { get; }
-
-        public Checksum Checksum { get; } = new Checksum();
 
         public bool CanEraseInBackground => _chip != null;
 

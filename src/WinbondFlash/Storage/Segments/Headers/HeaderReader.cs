@@ -61,7 +61,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             // There may be no reference yet, and so no more than a second reading to go by.
-            int crc = front.Header.Crc;
+            int crc = isValid ? front.Header.Crc : 0;
             if (isValid && _fronts.ReadOnce(segment, front) == ReadState.Valid && front.Header.Crc == crc)
             {
                 RejectForeignHeader(front, segment);

@@ -8,27 +8,28 @@ namespace Iot.Device.WinbondFlash.Storage
     {
         private const int None = Region.None;
 
-        private bool _lacksClosedFlag;
-
-        public RingState(int segmentCount) => Count = segmentCount;
+        // Fields, as a mount reads them so often that properties would cost an interpreter dearly.
+        public readonly Successors Successors = new Successors();
 
         /// <summary>The number of segments.</summary>
-        public int Count { get; }
-
-        public int Head { get; private set; } = None;
+        public readonly int Count;
 
         /// <summary>
         /// The head's header. It has the head in use, and segments that have failed since it was written as retired.
         /// </summary>
-        public SegmentHeader Current { get; } = new SegmentHeader();
+        public readonly SegmentHeader Current = new SegmentHeader();
 
         /// <summary>The next head's header, during a roll or while one is pending.</summary>
-        public SegmentHeader Draft { get; } = new SegmentHeader();
+        public readonly SegmentHeader Draft = new SegmentHeader();
+
+        private bool _lacksClosedFlag;
+
+        public RingState(int segmentCount) => Count = segmentCount;
+
+        public int Head { get; private set; } = None;
 
         /// <summary>The newest header, whether committed or pending.</summary>
         public SegmentHeader Newest => IsPending ? Draft : Current;
-
-        public Successors Successors { get; } = new Successors();
 
         /// <summary>The spare has a header and no commit flag.</summary>
         public bool IsPending { get; private set; }

@@ -15,54 +15,52 @@ namespace Iot.Device.WinbondFlash.Storage
         public const int Stamp = Seal + sizeof(int);
         public const int Size = Stamp + Fields.CrcSize;
 
-        private readonly byte[] _bytes = new byte[Size];
-
-        public byte[] Bytes => _bytes;
+        // Fields, which an interpreter reads far quicker than properties: a mount reads a dozen fronts.
+        public readonly byte[] Bytes = new byte[Size];
 
         /// <summary>The first intact copy, if the reading is <see cref="ReadState.Valid"/>.</summary>
-        public SegmentHeader Header { get; } = new SegmentHeader();
+        public readonly SegmentHeader Header = new SegmentHeader();
 
         /// <summary>The first copy begins as a header does.</summary>
-        public bool HasMagic => BitConverter.ToInt32(_bytes, FirstCopy) == SegmentHeader.Magic;
+        public bool HasMagic => BitConverter.ToInt32(Bytes, FirstCopy) == SegmentHeader.Magic;
 
-        public bool IsMagicBlank => BitConverter.ToInt32(_bytes, FirstCopy) == -1;
+        public bool IsMagicBlank => BitConverter.ToInt32(Bytes, FirstCopy) == -1;
 
         /// <summary>A copy is so like a header that noise may be all that is wrong with it.</summary>
         public bool MayBeHeader => IsLikeHeader(FirstCopy) || IsLikeHeader(SecondCopy);
 
         /// <summary>A commit flag reads as exactly 5Ah, which no bad read makes of an erased byte.</summary>
         public bool IsSurelyCommitted =>
-            _bytes[FirstCommit] == Fields.FlagSet || _bytes[SecondCommit] == Fields.FlagSet;
+            Bytes[FirstCommit] == Fields.FlagSet || Bytes[SecondCommit] == Fields.FlagSet;
 
-        public bool IsClosed => _bytes[Closed] != Fields.Erased;
+        public bool IsClosed => Bytes[Closed] != Fields.Erased;
 
-        public bool IsSealBlank => BitConverter.ToInt32(_bytes, Seal) == -1;
+        public bool IsSealBlank => BitConverter.ToInt32(Bytes, Seal) == -1;
 
         /// <summary>Tells whether a copy of the header is intact, and takes the first that is.</summary>
-        public bool TryParse(Checksum checksum) => TryTake(FirstCopy, checksum) || TryTake(SecondCopy, checksum);
-
-        public bool HasBothCopies(Checksum checksum) => IsIntact(FirstCopy, checksum) && IsIntact(SecondCopy, checksum);
-
-        private bool TryTake(int copy, Checksum checksum)
+        public bool TryParse(Checksum checksum)
         {
-            bool isIntact = IsIntact(copy, checksum);
-            if (isIntact)
-            {
-                Header.Load(_bytes, copy);
-            }
-
-            return isIntact;
-        }
-
-        private bool IsLikeHeader(int copy)
-        {
-            const int MostWrongBits = 3;
-            if (BitConverter.ToInt32(_bytes, copy + SegmentHeader.CrcAt) == -1)
+            bool isFirstIntact = IsIntact(FirstCopy, checksum);
+            if (!isFirstIntact && !IsIntact(SecondCopy, checksum))
             {
                 return false;
             }
 
-            int wrong = BitConverter.ToInt32(_bytes, copy) ^ SegmentHeader.Magic;
+            Header.Load(Bytes, isFirstIntact ? FirstCopy : SecondCopy);
+            return true;
+        }
+
+        public bool HasBothCopies(Checksum checksum) => IsIntact(FirstCopy, checksum) && IsIntact(SecondCopy, checksum);
+
+        private bool IsLikeHeader(int copy)
+        {
+            const int MostWrongBits = 3;
+            if (BitConverter.ToInt32(Bytes, copy + SegmentHeader.CrcAt) == -1)
+            {
+                return false;
+            }
+
+            int wrong = BitConverter.ToInt32(Bytes, copy) ^ SegmentHeader.Magic;
             for (int bit = 0; bit < MostWrongBits; bit++)
             {
                 wrong &= wrong - 1;
@@ -72,8 +70,8 @@ namespace Iot.Device.WinbondFlash.Storage
         }
 
         private bool IsIntact(int copy, Checksum checksum) =>
-            BitConverter.ToInt32(_bytes, copy) == SegmentHeader.Magic
-            && checksum.Compute(_bytes, copy, SegmentHeader.CrcAt)
-                == BitConverter.ToUInt32(_bytes, copy + SegmentHeader.CrcAt);
+            BitConverter.ToInt32(Bytes, copy) == SegmentHeader.Magic
+            && checksum.Compute(Bytes, copy, SegmentHeader.CrcAt)
+                == BitConverter.ToUInt32(Bytes, copy + SegmentHeader.CrcAt);
     }
 }

@@ -148,7 +148,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 {
                     step += StatesPerByte - 1 - (segment % StatesPerByte);
                 }
-                else if (IsFree(segment) && segment != Index)
+                else if (StateOf(segment) == 0 && segment != _bytes[IndexAt])
                 {
                     return segment;
                 }
@@ -159,7 +159,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public void Load(byte[] bytes, int at) => Array.Copy(bytes, at, _bytes, 0, Size);
 
-        public void CopyFrom(SegmentHeader other) => Load(other._bytes, 0);
+        public void CopyFrom(SegmentHeader other) => Array.Copy(other._bytes, 0, _bytes, 0, Size);
 
         public void CopyBodyFrom(SegmentHeader other)
         {

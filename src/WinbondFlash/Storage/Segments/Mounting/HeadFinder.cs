@@ -190,20 +190,21 @@ namespace Iot.Device.WinbondFlash.Storage
                 return false;
             }
 
-            _table.NoteSequence(_front.Header.Sequence);
-            return _front.IsSurelyCommitted && TakeIfNewer(_front);
+            int sequence = _front.Header.Sequence;
+            _table.NoteSequence(sequence);
+            return _front.IsSurelyCommitted && TakeIfNewer(sequence);
         }
 
-        private bool TakeIfNewer(SegmentFront front)
+        private bool TakeIfNewer(int sequence)
         {
-            if (front.Header.Sequence <= _headSequence)
+            if (sequence <= _headSequence)
             {
                 return false;
             }
 
-            _headSequence = front.Header.Sequence;
-            _headLooksOpen = !front.IsClosed && front.IsSealBlank;
-            _head.CopyFrom(front.Header);
+            _headSequence = sequence;
+            _headLooksOpen = !_front.IsClosed && _front.IsSealBlank;
+            _head.CopyFrom(_front.Header);
             return true;
         }
 
@@ -219,7 +220,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
                 if (_table.SequenceOf(segment) > 0)
                 {
-                    TakeIfNewer(_front);
+                    TakeIfNewer(_front.Header.Sequence);
                 }
                 else if (IsNewestUncommitted(_front.Header))
                 {

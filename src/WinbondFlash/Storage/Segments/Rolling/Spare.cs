@@ -102,7 +102,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Lets an erase go on that reads and programs have suspended.</summary>
         public void Resume()
         {
-            if (IsErasing)
+            if (_stage == Stage.Erasing)
             {
                 ContinueErase(wait: false);
             }
