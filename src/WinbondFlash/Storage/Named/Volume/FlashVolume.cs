@@ -250,6 +250,14 @@ namespace Iot.Device.WinbondFlash.Storage
         public FlashPartition OpenPartition(string name, int size, bool grow) =>
             (FlashPartition)_partitions.Open(name, PartitionKind.Raw, size, grow);
 
+        /// <summary>Tells whether there is a partition of this name, of any kind, without making or opening it.</summary>
+        [MethodImpl(MethodImplOptions.Synchronized)]
+        public bool Contains(string name)
+        {
+            WinbondFlash.Check.NotNull(name, nameof(name));
+            return _partitions.Table.Find(name) != null;
+        }
+
         /// <summary>
         /// Makes a partition larger or smaller. It keeps its name and all its contents, with the times of files and the
         /// numbers of a log's records. A power cut leaves the old size or the new. What was opened on it throws
