@@ -1,3 +1,4 @@
+using WinbondFlash.Benchmarks;
 using WinbondFlash.Benchmarks.Driver;
 using WinbondFlash.Benchmarks.Named;
 using WinbondFlash.Benchmarks.Storage;
@@ -12,6 +13,8 @@ var benchmarks = new Dictionary<string, Func<string[], bool>>
     ["storage"] = _ => StorageBenchmark.Run(),
     ["named"] = _ => NamedBenchmark.Run(),
     ["ruin"] = _ => RuinBenchmark.Run(),
+    ["sizing"] = _ => SizingBenchmark.Run(),
+    ["chart"] = Chart.Run,
     ["cuts"] = ManyCuts.Run,
 };
 

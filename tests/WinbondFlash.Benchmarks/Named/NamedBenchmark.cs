@@ -10,20 +10,7 @@ internal sealed class NamedBenchmark
     private const int FilesRegion = 4096 * KiB;
     private const int PieceSize = 1460;
 
-    // Measured elsewhere on the same cost model, with blocks of 4 and of 64 KiB: littlefs 2.11, and its v3-alpha
-    // branch at 238dbc70.
-    private static readonly Dictionary<string, (string V2, string V3)> s_littlefs = new()
-    {
-        ["F1"] = ("8260 / 2961", "16846 / 4729"),
-        ["F2"] = ("600 / 263", "758 / 389"),
-        ["F3"] = ("62.6 / 186", "56.7 / 31.8"),
-        ["F4"] = ("53.7 / 256", "19.1 / 22.5"),
-        ["S1"] = ("10.2", "4.5"),
-        ["E1"] = ("4170 / 1761", "16.3 / 34.5"),
-        ["Read F1"] = ("257 / 249", ""),
-        ["Read F3"] = ("9.8 / 184", ""),
-    };
-
+    private readonly Dictionary<string, double> _measured = [];
     private readonly byte[] _piece = Driver.Bench.RandomBytes(PieceSize, seed: 1);
     private uint _random;
     private bool _allMet = true;
@@ -31,15 +18,8 @@ internal sealed class NamedBenchmark
     public static bool Run()
     {
         var benchmark = new NamedBenchmark();
-        Console.WriteLine(
-            $"{"",-62}{"Measured",13}  {"Target",-14}{"littlefs 2.11",-16}littlefs v3 (4 / 64 KiB blocks)");
-        benchmark.Replace("F1", count: 3, size: 600 * KiB, warmUp: 30, counted: 60, target: 4600, readTarget: 265);
-        benchmark.Replace("F2", count: 50, size: 40 * KiB, warmUp: 300, counted: 600, target: 400);
-        benchmark.Replace("F3", count: 500, size: 1000, warmUp: 5000, counted: 5000, target: 21, readTarget: 3);
+        benchmark.RunComparedWorkloads();
         benchmark.Replace("Two blocks", count: 500, size: 1100, warmUp: 5000, counted: 5000);
-        benchmark.Append();
-        benchmark.Set();
-        benchmark.Edit();
         benchmark.FillAndEmpty("40 KiB among 5", count: 5, size: 40 * KiB, counted: 300);
         benchmark.FillAndEmpty("1,100 B among 50", count: 50, size: 1100, counted: 3000);
         benchmark.FillAndEmpty("1,000 B among 500", count: 500, size: 1000, counted: 10_000);
@@ -48,7 +28,25 @@ internal sealed class NamedBenchmark
         return benchmark._allMet;
     }
 
+    /// <summary>The milliseconds of the workloads that <see cref="Peers"/> has too, by their names.</summary>
+    public static Dictionary<string, double> MeasureComparedWorkloads()
+    {
+        var benchmark = new NamedBenchmark();
+        benchmark.RunComparedWorkloads();
+        return benchmark._measured;
+    }
+
     private static string NameOf(int index) => $"file{index:D3}.bin";
+
+    private void RunComparedWorkloads()
+    {
+        Replace("F1", count: 3, size: 600 * KiB, warmUp: 30, counted: 60, target: 4600, readTarget: 265);
+        Replace("F2", count: 50, size: 40 * KiB, warmUp: 300, counted: 600, target: 400);
+        Replace("F3", count: 500, size: 1000, warmUp: 5000, counted: 5000, target: 21, readTarget: 3);
+        Append();
+        Set();
+        Edit();
+    }
 
     private void Replace(
         string label, int count, int size, int warmUp, int counted, double? target = null, double? readTarget = null)
@@ -185,8 +183,9 @@ internal sealed class NamedBenchmark
         bool missed = value > target;
         _allMet &= !missed;
         string goal = target == null ? "" : $"at most {target}";
-        (string v2, string v3) = s_littlefs.GetValueOrDefault(what.Split(':')[0], ("", ""));
-        Console.WriteLine(
-            $"{what,-62}{value,10:F2} {unit,-2}  {goal,-14}{v2,-16}{v3}{(missed ? "  MISSED" : "")}".TrimEnd());
+        string workload = what.Split(':')[0];
+        _measured[workload] = value;
+        string peers = string.Join(", ", Peers.TimesOf(workload).Select(time => $"{time.Peer}: {time.Milliseconds}"));
+        Console.WriteLine($"{what,-62}{value,10:F2} {unit,-2}  {goal,-14}{peers}{(missed ? "  MISSED" : "")}".TrimEnd());
     }
 }

@@ -3,7 +3,7 @@ using WinbondFlash.Storage.Tests.PowerCuts;
 
 namespace WinbondFlash.Benchmarks.Storage;
 
-/// <summary>The figures of docs/storage.md, in simulated chip time, each beside its target.</summary>
+/// <summary>The figures of blocks and logs in docs/performance.md, in simulated chip time, each beside its target.</summary>
 internal static class StorageBenchmark
 {
     private const int MiB = 1024 * 1024;
@@ -19,6 +19,8 @@ internal static class StorageBenchmark
         (0.70, 2000, 5, 8),
         (0.70, 2500, 5, 8),
     ];
+
+    public static int WorkloadCount => Targets.Length;
 
     public static bool Run()
     {
@@ -36,11 +38,16 @@ internal static class StorageBenchmark
         return figures.AllMet;
     }
 
+    /// <summary>The milliseconds for a write of W1 to W5.</summary>
+    public static double MeasureMean(int number) => Workload.Named(number).Measure(CountedWrites(number)).Mean;
+
+    private static int CountedWrites(int number) => number == 3 ? 10 * Writes : Writes;
+
     private static void RunWorkload(Figures figures, int number)
     {
         string name = $"W{number}";
         var workload = Workload.Named(number);
-        (double mean, double worst, double life) = workload.Measure(number == 3 ? 10 * Writes : Writes);
+        (double mean, double worst, double life) = workload.Measure(CountedWrites(number));
         figures.Report($"{name}: ms per write", mean, most: Targets[number - 1].Milliseconds);
         figures.Report($"{name}: life, millions of writes", life, least: Targets[number - 1].Life);
         figures.Report($"{name}: worst write, ms", worst);
