@@ -4,7 +4,7 @@ using WinbondFlash.Storage.Tests.PowerCuts;
 
 namespace WinbondFlash.Storage.Tests;
 
-/// <summary>The figures of docs/storage.md that can be counted. None of them reads a clock.</summary>
+/// <summary>The figures of docs/performance.md that can be counted. None of them reads a clock.</summary>
 public class TargetTests
 {
     [Theory]

@@ -34,7 +34,7 @@ public class ManualTests
     public void Every_csharp_block_compiles()
     {
         // RecipeTests compiles the recipes, which call each other.
-        var sources = Pages.Except([RecipeTests.Page])
+        var sources = Pages.Except([RecipeRig.Page])
             .SelectMany(page => Manual.Blocks(page, "csharp").Select(block => (page, block)))
             .Select((each, number) => (each.page, $$"""
                 {{Imports}} {{Manual.UsingsOf(each.block)}}

@@ -53,7 +53,7 @@ internal sealed class Workload
 
     public double Milliseconds => _chip is null ? Memory.Milliseconds : _chip.Nanoseconds / 1e6;
 
-    /// <summary>W1 to W5 of docs/storage.md.</summary>
+    /// <summary>W1 to W5 of docs/performance.md.</summary>
     public static Workload Named(int number) => number switch
     {
         1 => new(512, 1024, 1024),
@@ -250,7 +250,7 @@ internal sealed class Workload
 /// </summary>
 internal sealed record WakeUps(long MountReads, double MountMilliseconds, double MeanReads, double MeanMilliseconds);
 
-/// <summary>A row of the table of wake-ups in docs/storage.md, with its targets.</summary>
+/// <summary>A row of the table of wake-ups in docs/performance.md, with its targets.</summary>
 internal sealed record WakeUpCase(string Name, int Kibibytes, int Size, int Blocks, int MountReads, double MountMilliseconds, int MeanReads)
 {
     public static WakeUpCase[] All { get; } =
