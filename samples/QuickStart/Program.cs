@@ -30,7 +30,7 @@ try
     {
         Console.WriteLine($"Found a {flash.Name} of {flash.Capacity / KiB} KiB, JEDEC ID {flash.JedecId:X6}.");
 
-        // This gives up other data on the chip, and never formats a volume.
+        // This erases other data on the chip, and never formats a volume.
         Boot(FlashVolume.OpenOrFormat(flash));
     }
 

@@ -55,12 +55,20 @@ internal static class Chart
 
     private static PlotModel Draw(Dictionary<string, double> ours)
     {
-        var model = new PlotModel { Background = OxyColors.White, DefaultFont = "Arial", DefaultFontSize = 13 };
+        // The exporter does not know the font, and would measure the labels too short.
+        var model = new PlotModel
+        {
+            Background = OxyColors.White,
+            DefaultFont = "Arial",
+            DefaultFontSize = 13,
+            PlotMargins = new OxyThickness(left: 220, top: 0, right: 10, bottom: 50),
+        };
         model.Legends.Add(new Legend
         {
             LegendPlacement = LegendPlacement.Outside,
             LegendPosition = LegendPosition.TopCenter,
             LegendOrientation = LegendOrientation.Horizontal,
+            LegendItemSpacing = 32,
         });
         model.Axes.Add(new CategoryAxis
         {
@@ -76,6 +84,7 @@ internal static class Chart
         {
             Position = AxisPosition.Bottom,
             Title = "Simulated milliseconds for one durable change; left is quicker",
+            AxisTitleDistance = 14,
             Minimum = 0.4,
             Maximum = 8000,
             MajorGridlineStyle = LineStyle.Solid,
