@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using System.Text;
 using System.Text.Json.Nodes;
 using Iot.Device.WinbondFlash.Storage;
@@ -109,6 +110,34 @@ public class VolumeUpkeepTests : Workspace
         Assert.Contains("Erased the 288 KiB", Run("volume", "purge").Succeeds().Output);
         Assert.Equal(-1, Find("a secret"));
         AssertSame(RandomBytes(Block), File.ReadAllBytes(ChipFile).AsSpan(..Block));
+    }
+
+    // Any mount that may write would upgrade the table, and release 1.1.0 would then refuse the volume.
+    [Theory]
+    [InlineData(1, "volume resize données --size 1M")]
+    [InlineData(1, "volume resize données --size 32K")]
+    [InlineData(0, "volume resize données --size 128K")]
+    [InlineData(0, "volume grow")]
+    [InlineData(1, "files put FILE")]
+    [InlineData(1, "files put FILE --partition new --size 64K")]
+    [InlineData(1, "settings set a=b --partition new")]
+    [InlineData(0, "volume check")]
+    [InlineData(0, "volume repair")]
+    public void A_command_that_is_refused_or_has_nothing_to_do_leaves_a_released_volume_as_it_is(int code, string line)
+    {
+        using var packed = new GZipStream(
+            File.OpenRead(Path.Combine(Needs.RepoRoot, "tests/WinbondFlash.Named.Tests/Images/volume-v1.bin.gz")),
+            CompressionMode.Decompress);
+        var volume = new MemoryStream();
+        packed.CopyTo(volume);
+        int start = Small - (int)volume.Length;
+        byte[] before = [.. Blank(start), .. volume.ToArray()];
+        UseChip("W25Q40CL", before);
+        string file = Put("large", RandomBytes(100_000));
+
+        Outcome outcome = Run([.. $"{line} --volume {start}".Split(' ').Select(word => word == "FILE" ? file : word)]);
+        _ = code == 0 ? outcome.Succeeds() : outcome.Fails(code, "KiB");
+        AssertChipHolds(before);
     }
 
     private int Find(string text) => File.ReadAllBytes(ChipFile).AsSpan().IndexOf(Encoding.ASCII.GetBytes(text));

@@ -141,7 +141,7 @@ internal sealed class RegionArguments(Invocation call, PartitionKind kind)
         Partition? partition = volume is null ? null : Choose(volume, name);
         if (partition is null && Create is not null)
         {
-            return Make(memory, volume?.Range.Start ?? start ?? 0, name ?? KindName);
+            return Make(memory, volume?.Range.Start ?? start ?? 0, name ?? KindName, hasVolume: volume is not null);
         }
 
         if (volume is null)
@@ -195,45 +195,42 @@ internal sealed class RegionArguments(Invocation call, PartitionKind kind)
         }
     }
 
-    private Extent Make(IFlashMemory memory, int start, string name)
+    private Extent Make(IFlashMemory memory, int start, string name, bool hasVolume)
     {
         Names.Require(name, FlashVolume.MaxNameLength, "partition");
+
+        // A refusal must leave no empty partition behind, nor a table that an older release can no longer read.
+        // Making a volume reads the whole chip, which is too slow to do twice.
+        IFlashMemory standIn = hasVolume ? new ScratchMemory(memory) : new SimulatedMemory(memory.Capacity);
+        Extent planned = MakeIn(standIn, start, name, hasVolume);
+        Rehearse?.Invoke(new(standIn, planned.Start, planned.Length));
+
+        Extent range = MakeIn(memory, start, name, hasVolume);
+        call.Terminal.Tell($"{(IsDryRun ? "Would make" : "Made")} the partition '{name}', {range}.");
+        return range;
+    }
+
+    private Extent MakeIn(IFlashMemory memory, int start, string name, bool hasVolume)
+    {
         FlashPartition room = ChipVolume.RoomFrom(memory, start);
-        RehearseIn(new SimulatedMemory(room.Capacity), name);
-        FlashVolume volume;
         try
         {
-            volume = FlashVolume.Open(room);
+            FlashVolume volume = FlashVolume.Open(room);
+            Create!(volume, name);
+            PartitionInfo made = volume.Partitions.First(each => each.Name == name);
+            return new(start + made.Start, made.Size);
         }
-        catch (StorageException e) when (e.Error == StorageError.Foreign)
+        catch (StorageException e) when (e.Error == StorageError.Foreign && !hasVolume)
         {
             throw new FlashException(
                 $"There is no volume, but {StoreCommands.OtherData(room)}, so nothing was changed. "
                 + "'wbflash volume format' makes one, with --offset behind that data or with --force in its place.");
         }
-
-        Create!(volume, name);
-        PartitionInfo made = volume.Partitions.First(each => each.Name == name);
-        var range = new Extent(start + made.Start, made.Size);
-        call.Terminal.Tell($"{(IsDryRun ? "Would make" : "Made")} the partition '{name}', {range}.");
-        return range;
-    }
-
-    // A wrong size or value must not leave an empty volume or partition behind.
-    private void RehearseIn(SimulatedMemory standIn, string name)
-    {
-        FlashVolume volume = FlashVolume.Format(standIn);
-        try
-        {
-            Create!(volume, name);
-        }
-        catch (StorageException e) when (e.Error == StorageError.Full)
+        catch (StorageException e) when (e.Error == StorageError.Full && !hasVolume)
         {
             throw new FlashException(
-                $"The partition does not fit into {Numbers.Bytes(standIn.Capacity)} beside the volume's table. "
+                $"The partition does not fit into {Numbers.Bytes(room.Capacity)} beside the volume's table. "
                 + "Give a smaller --size.");
         }
-
-        Rehearse?.Invoke(new(standIn, volume.Partitions[0].Start, volume.Partitions[0].Size));
     }
 }

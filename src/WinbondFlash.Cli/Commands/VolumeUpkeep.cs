@@ -86,8 +86,11 @@ internal static class VolumeUpkeep
         {
             Partition old = volume.Named(call.Text(s_name)!);
             RegionArguments.Writable(memory, volume.Range);
-            Partition now = Apply(call, memory, volume, "Resizing", mounted => mounted.Resize(old.Name, size))
-                .Named(old.Name);
+            Partition ResizeIn(IFlashMemory target, string verb) =>
+                Apply(call, target, volume, verb, mounted => mounted.Resize(old.Name, size)).Named(old.Name);
+
+            // Even a mount upgrades the table, which an older release then refuses. So a copy in RAM goes first.
+            Partition now = ResizeIn(new ScratchMemory(memory), "Planning") == old ? old : ResizeIn(memory, "Resizing");
             return new(
                 now.Range == old.Range
                     ? $"'{old.Name}' has {Numbers.Bytes(old.Range.Length)} already."
@@ -99,7 +102,12 @@ internal static class VolumeUpkeep
     private static Result Grow(Invocation call, IFlashMemory memory, ChipVolume volume)
     {
         var behind = new Extent(volume.Range.End, memory.Capacity - volume.Range.End);
-        if (behind.Length > 0 && !call.Flag(s_force)
+        if (behind.Length == 0)
+        {
+            return new($"The volume, {volume.Range}, reaches to the end already.", VolumeCommands.ToJson(volume));
+        }
+
+        if (!call.Flag(s_force)
             && FlashContents.Find(new FlashPartition(memory, behind.Start, behind.Length)) is { } contents)
         {
             throw new FlashException(
@@ -109,10 +117,8 @@ internal static class VolumeUpkeep
         RegionArguments.Writable(memory, volume.Table);
         ChipVolume grown = Apply(call, memory, volume, "Growing", mounted => mounted.Grow());
         return new(
-            grown.Range == volume.Range
-                ? $"The volume, {volume.Range}, reaches to the end already."
-                : $"The volume grew from {Numbers.Bytes(volume.Range.Length)} to {grown.Range}. "
-                    + $"The largest new partition could have {Numbers.Bytes(grown.LargestFree)}.",
+            $"The volume grew from {Numbers.Bytes(volume.Range.Length)} to {grown.Range}. "
+                + $"The largest new partition could have {Numbers.Bytes(grown.LargestFree)}.",
             VolumeCommands.ToJson(grown));
     }
 

@@ -1,6 +1,6 @@
 namespace WinbondFlash.Cli;
 
-/// <summary>For a dry run: it reads as the memory below it, and keeps all changes in RAM.</summary>
+/// <summary>For trying a change: it reads as the memory below it, and keeps all changes in RAM.</summary>
 internal sealed class ScratchMemory(IFlashMemory below) : IFlashMemory
 {
     private readonly Dictionary<int, byte[]> _changed = [];
