@@ -44,7 +44,6 @@ internal static class Tool
                 + "settings or files.",
         StorageException { Error: StorageError.OtherGeometry } =>
             e.Message + " Give the --offset and --length that it was formatted with.",
-        StorageException refusal => Advice.AsCommands(refusal),
         OperationCanceledException => "Interrupted. Nothing was changed.",
         UsageException or IOException or InvalidDataException or TimeoutException or NotSupportedException
             or UnauthorizedAccessException or ArgumentException or InvalidOperationException or FormatException =>

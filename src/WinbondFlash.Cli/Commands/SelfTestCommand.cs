@@ -154,7 +154,7 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
 
         terminal.Interrupt.ThrowIfCancellationRequested();
         string backup = Path.GetTempFileName();
-        Files.Replace(backup, stream => stream.Write(original));
+        LocalFile.Replace(backup, stream => stream.Write(original));
         terminal.Print("Backup", $"{backup}, until the range is restored");
         try
         {

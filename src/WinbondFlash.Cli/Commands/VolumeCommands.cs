@@ -108,7 +108,7 @@ internal static class VolumeCommands
         catch (StorageException e)
         {
             // An erased partition is formatted anew when it is next opened.
-            return e.Error == StorageError.Blank ? new("item", Entries: 0) : new(Fault: Advice.AsCommands(e));
+            return e.Error == StorageError.Blank ? new("item", Entries: 0) : new(Fault: e.Message);
         }
     }
 

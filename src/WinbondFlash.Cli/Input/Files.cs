@@ -15,11 +15,9 @@ internal static class Files
             return terminal.OpenInput();
         }
 
-        FileStream stream = LocalFile.Await(() => Open(path), terminal.Interrupt);
+        FileStream stream = LocalFile.Await(() => LocalFile.Open(path), terminal.Interrupt);
         return stream.CanSeek ? stream : new InterruptibleInput(stream, terminal.Interrupt);
     }
-
-    public static FileStream Open(string path) => LocalFile.Open(path);
 
     /// <summary>
     /// Reads a whole file, which must not be longer than <paramref name="limit"/>. <paramref name="room"/> says what
@@ -63,12 +61,7 @@ internal static class Files
         }
         else
         {
-            Replace(path, write, terminal.Interrupt);
+            LocalFile.Replace(path, write, terminal.Interrupt);
         }
     }
-
-    public static void Replace(string path, Action<Stream> write, CancellationToken interrupt = default) =>
-        LocalFile.Replace(path, write, interrupt);
-
-    public static IOException Cannot(string verb, string path, Exception cause) => LocalFile.Cannot(verb, path, cause);
 }

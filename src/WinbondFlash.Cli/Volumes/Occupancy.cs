@@ -56,8 +56,8 @@ internal sealed record Occupancy(FlashContents? Contents, int BlankLength, bool 
         }
         catch (FlashException e)
         {
-            return e is StorageException { Error: StorageError.Damaged or StorageError.NewerVersion } refusal
-                ? Advice.AsCommands(refusal)
+            return e is StorageException { Error: StorageError.Damaged or StorageError.NewerVersion }
+                ? e.Message
                 : null;
         }
     }

@@ -11,6 +11,8 @@ namespace Iot.Device.WinbondFlash.Storage
         private const string StartAgain =
             "To start again without it, erase the memory once, such as with 'wbflash erase'.";
 
+        private const string CallRepair = "call FlashVolume.Repair or run 'wbflash volume repair'";
+
         public static InvalidOperationException ReadOnly() =>
             new InvalidOperationException("The volume is mounted read-only.");
 
@@ -42,7 +44,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 StorageError.Damaged => new StorageException(
                     error,
                     "The memory holds a volume" + at + " whose table is damaged. It was left as it is. "
-                    + "Check the wiring, and then call FlashVolume.Repair. " + StartAgain),
+                    + "Check the wiring, and then " + CallRepair + ". " + StartAgain),
                 StorageError.NewerVersion => new StorageException(
                     error, "The memory holds a volume or a store of a newer format" + at + ". Update this library."),
                 _ => new StorageException(
@@ -53,8 +55,7 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Puts the refusal of a partition's store in terms of that partition.</summary>
         public static StorageException OfPartition(StorageError error, PartitionInfo info, int address)
         {
-            const string Advice =
-                " Check the wiring, and then call FlashVolume.Repair to keep what is left, or Remove.";
+            const string Advice = " Check the wiring, and then " + CallRepair + " to keep what is left, or Remove.";
             string fault = error switch
             {
                 StorageError.Blank => "reads as blank. A volume that is not read-only formats it anew.",
@@ -120,8 +121,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public static StorageException CannotCopy(PartitionInfo info, StorageException damage) => new StorageException(
             StorageError.Damaged,
-            "The partition \"" + info.Name + "\" cannot be resized until FlashVolume.Repair has been called. "
-            + damage.Message);
+            "The partition \"" + info.Name + "\" cannot be resized until you " + CallRepair + ". " + damage.Message);
 
         public static FlashException RawDiffers() => new FlashException(
             "The raw partition or its copy does not read the same twice, so it was not resized. "
@@ -137,7 +137,7 @@ namespace Iot.Device.WinbondFlash.Storage
             "The partition \"" + info.Name + "\" holds " + Describe(info.Kind) + " in " + InKiB(info.FinalSize) + ".";
 
         private static string MakeRoom(PartitionTable table, IFlashMemory memory) => memory.Capacity > table.Capacity
-            ? "The memory has " + InKiB(memory.Capacity) + ": FlashVolume.Grow takes the rest."
+            ? "The memory has " + InKiB(memory.Capacity) + ": FlashVolume.Grow or 'wbflash volume grow' takes the rest."
             : "Resize or Remove another partition.";
 
         private static string Describe(PartitionKind kind) => kind switch
