@@ -43,6 +43,18 @@ public class SettingsFileTests : Workspace
     }
 
     [Fact]
+    public void CSV_with_accents_has_a_byte_order_mark_except_on_a_terminal()
+    {
+        Run("settings", "set", "ssid=Café").Succeeds();
+        Assert.Equal($"\uFEFF{Header}ssid,string,Café\n", Run("settings", "export", "--csv").Succeeds().Output);
+
+        var shown = new MemoryStream();
+        var terminal = new Terminal(Stream.Null, shown, TextWriter.Null) { OutputScreen = Screen(TextWriter.Null) };
+        Assert.Equal(0, Tool.Run(["settings", "export", "--csv", "--device", DeviceVariable], terminal));
+        Assert.Equal($"{Header}ssid,string,Café\n", Encoding.UTF8.GetString(shown.ToArray()));
+    }
+
+    [Fact]
     public void Any_names_and_texts_survive_CSV()
     {
         Gen<string> text = Gen.String[Gen.Char["'\"=-1., ;\t\r\n#aé"], 0, 5];
@@ -50,7 +62,7 @@ public class SettingsFileTests : Workspace
         {
             Setting[] settings =
                 [.. pairs.Select(pair => new Setting(pair.Item1, SettingKind.Named("string"), pair.Item2))];
-            string csv = Encoding.UTF8.GetString(SettingsCsv.Write(settings)).TrimStart('\uFEFF');
+            string csv = SettingsCsv.Write(settings);
             Assert.Equal(
                 pairs,
                 SettingsCsv.Read(csv, "a.csv", null, Assert.Fail).Select(each => (each.Name, each.Text)));

@@ -1,3 +1,4 @@
+using System.Text;
 using Iot.Device.WinbondFlash.Storage;
 
 namespace WinbondFlash.Cli;
@@ -36,9 +37,13 @@ internal static class SettingsExportCommand
             }
         }
 
-        byte[] bytes = call.Flag(s_csv) || SettingsFile.IsNamedCsv(path)
+        string text = call.Flag(s_csv) || SettingsFile.IsNamedCsv(path)
             ? SettingsCsv.Write(settings)
             : SettingsJson.Write(settings);
+
+        // Excel needs a byte order mark to read UTF-8, and a terminal would get hex for it. The JSON is all ASCII.
+        bool isShown = Files.IsStandardOutput(path) && call.Terminal.OutputScreen is not null;
+        byte[] bytes = Encoding.UTF8.GetBytes(isShown || Ascii.IsValid(text) ? text : '\uFEFF' + text);
         call.WriteFile(path, stream => stream.Write(bytes));
         if (!Files.IsStandardOutput(path))
         {

@@ -1,4 +1,3 @@
-using System.Text;
 using nietras.SeparatedValues;
 
 namespace WinbondFlash.Cli;
@@ -12,7 +11,7 @@ internal static class SettingsCsv
     // A spreadsheet rounds a number with more digits.
     private const int MostDigits = 15;
 
-    public static byte[] Write(IEnumerable<Setting> settings)
+    public static string Write(IEnumerable<Setting> settings)
     {
         var output = new StringWriter { NewLine = "\n" };
         using (SepWriter csv = Csv.OpenWriter(output))
@@ -24,9 +23,7 @@ internal static class SettingsCsv
             }
         }
 
-        // Without a byte order mark, Excel does not read UTF-8 as such.
-        string text = output.ToString();
-        return Encoding.UTF8.GetBytes(Ascii.IsValid(text) ? text : '\uFEFF' + text);
+        return output.ToString();
     }
 
     public static IEnumerable<GivenSetting> Read(string text, string path, char? decimalMark, Action<string> tell)

@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
@@ -10,12 +9,12 @@ internal static class SettingsJson
     // JavaScript and jq round a larger number.
     private const long LargestExact = 1L << 53;
 
-    public static byte[] Write(IEnumerable<Setting> settings)
+    public static string Write(IEnumerable<Setting> settings)
     {
         JsonArray array = Json.Array(
             settings,
             each => new JsonObject { ["name"] = each.Name, ["type"] = each.Kind.Name, ["value"] = Value(each) });
-        return Encoding.UTF8.GetBytes(array.ToJsonString(new() { WriteIndented = true, NewLine = "\n" }) + "\n");
+        return array.ToJsonString(new() { WriteIndented = true, NewLine = "\n" }) + "\n";
     }
 
     public static IEnumerable<GivenSetting> Read(string text, string path, Action<string> tell)
