@@ -124,7 +124,9 @@ internal sealed class SelfTestCommand(Terminal terminal, Func<int, (SpiFlash Fla
 
         FindClock(flash, range, bytes, clock);
         terminal.Print(
-            "Write", "not tried. To check it and the chip's size, name a range, such as --offset 0 --length 4K.");
+            "Write",
+            "not tried. To check it and the chip's size, name an unused range, such as "
+                + $"--offset {Numbers.Address(flash.Capacity - flash.SectorSize)} --length 4K.");
     }
 
     /// <summary>All checks. The range is written, and then restored.</summary>

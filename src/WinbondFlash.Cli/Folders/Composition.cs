@@ -17,7 +17,8 @@ internal static class Composition
     private const int Vowels = 21;
     private const int Trailings = 28;
 
-    // Unicode's primary composites in the basic plane. Each row is a mark, then pairs of a letter without and with it.
+    // The primary composites (Unicode Standard Annex 15) of the basic plane, as of Unicode 14. A test compares them
+    // with the system's. Each row is a mark, then pairs of a letter without and with it.
     private static readonly string[] s_rows =
     [
         "\u0300AÀEÈIÌNǸOÒUÙWẀYỲaàeèiìnǹoòuùwẁyỳ\u00A8\u1FEDÂẦÊỀÔỒÜǛâầêềôồüǜĂẰăằĒḔēḕŌṐōṑƠỜơờƯỪưừΑᾺΕῈΗῊΙῚΟῸΥῪΩῺαὰ",

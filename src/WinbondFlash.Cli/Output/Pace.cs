@@ -8,14 +8,14 @@ internal sealed class Pace(IFlashClock? simulated = null)
 {
     private readonly long _start = simulated?.Microseconds ?? Stopwatch.GetTimestamp();
 
-    /// <summary>Gives " in 2.9 s (352 KiB/s)", or the time alone if no bytes were moved.</summary>
+    /// <summary>Gives " in 2.9 s (352 KiB/s)", or the time alone if too few bytes were moved for a rate.</summary>
     public string Took(long bytes)
     {
         double seconds = simulated is null
             ? Stopwatch.GetElapsedTime(_start).TotalSeconds
             : (simulated.Microseconds - _start) / 1e6;
         return $" in {Duration(seconds)}{(simulated is null ? "" : " of simulated time")}"
-            + (bytes > 0 && seconds > 0 ? $" ({Rate(bytes / seconds)})" : "");
+            + (bytes >= Numbers.KiB && seconds > 0 ? $" ({Rate(bytes / seconds)})" : "");
     }
 
     private static string Duration(double seconds) => seconds switch
