@@ -35,11 +35,25 @@ namespace Iot.Device.WinbondFlash.Storage
         /// lost header good in RAM.
         /// </summary>
         public bool LacksHeader(int segment) =>
-            segment != _ring.Head && !_ring.Current.IsRetired(segment) && !_fronts.HasHeader(segment);
+            segment != _ring.Head && !_ring.Current.IsRetired(segment) && !ShowsHeaderTwice(segment)
+            && !_fronts.HasHeader(segment);
 
         /// <summary>
         /// Makes later mounts take the roll to the lost head for one that was cut, and so drops all that followed it.
         /// </summary>
         public void DropLostHead() => _fronts.SpoilSeal(_ring.Head);
+
+        /// <summary>Every start asks, and this takes two reads where confirming a whole front takes eleven.</summary>
+        private bool ShowsHeaderTwice(int segment)
+        {
+            var front = new SegmentFront();
+            if (_fronts.ReadOnce(segment, front) != ReadState.Valid)
+            {
+                return false;
+            }
+
+            int crc = front.Header.Crc;
+            return _fronts.ReadOnce(segment, front) == ReadState.Valid && front.Header.Crc == crc;
+        }
     }
 }
