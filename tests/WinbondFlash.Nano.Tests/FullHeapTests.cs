@@ -63,8 +63,13 @@ namespace WinbondFlash.Nano.Tests
                 work();
                 return true;
             }
-            catch (Exception e) when (e is OutOfMemoryException or FormatException)
+            catch (OutOfMemoryException)
             {
+                return false;
+            }
+            catch (FormatException)
+            {
+                // One clause with a filter would not do: the interpreter skips a filter that it has no room to run.
                 return false;
             }
             finally

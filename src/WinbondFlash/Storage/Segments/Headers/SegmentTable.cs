@@ -79,7 +79,13 @@ namespace Iot.Device.WinbondFlash.Storage
             HasTornHeader = false;
         }
 
-        public void NoteSequence(int sequence) => HighestSequence = Numbers.Max(HighestSequence, sequence);
+        public void NoteSequence(int sequence)
+        {
+            if (sequence > HighestSequence)
+            {
+                HighestSequence = sequence;
+            }
+        }
 
         public void NoteHeader(SegmentHeader header, bool isCommitted, Reading reading)
         {
