@@ -81,6 +81,24 @@ public class LogRepairTests
         }
     }
 
+    [Theory]
+    [InlineData(2000)]
+    [InlineData(70_000)]
+    public void A_copy_of_a_cleared_log_keeps_its_numbers_through_the_loss_of_its_head(int cleared)
+    {
+        RecordLog log = RecordLog.Open(new SimulatedMemory(32 * KiB));
+        Array.ForEach(new int[cleared], _ => log.Append([]));
+        log.Clear();
+        var memory = new SimulatedMemory(32 * KiB);
+        log.CopyTo(memory).AppendNumbered(60, Length);
+        memory.Ruin(memory.Find(Bytes(cleared, Length)) & -Sector, erase: true);
+
+        RecordLog.Repair(memory);
+
+        // The header and 36 records, and a part of the next, were in that sector.
+        Assert.Equal(Enumerable.Range(cleared + 37, 23), ReadIntact(RecordLog.Mount(memory)));
+    }
+
     [Fact]
     public void A_burst_of_zeros_does_not_pass_for_a_log_that_has_lost_its_only_header()
     {

@@ -320,7 +320,14 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             var log = new RecordLog(region);
             log._ring.Mounter.MountToFormat();
-            log.NewFormatter(firstRecord, 0).Format(LeastSegments);
+            RingFormatter formatter = log.NewFormatter(firstRecord, 0);
+            formatter.Format(LeastSegments);
+            if (firstRecord > 0)
+            {
+                // A repair of a log that has lost its only header looks for numbers from 0 on.
+                formatter.RollToEmptyHead();
+            }
+
             return log.BeginEmpty();
         }
 
