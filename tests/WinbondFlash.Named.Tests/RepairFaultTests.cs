@@ -62,6 +62,35 @@ public class RepairFaultTests
         }
     }
 
+    [Theory]
+    [InlineData(ReadFault.AllZeros)]
+    [InlineData(ReadFault.AllOnes)]
+    public void A_long_burst_makes_no_healthy_partition_look_damaged(ReadFault fault)
+    {
+        var healthy = new SimulatedMemory(160 * KiB);
+        FlashVolume volume = FlashVolume.Open(healthy);
+        volume.OpenSettings("settings", Capacity).Set("password", "secret");
+        volume.OpenLog("log", Capacity).Append(Noise(20), 0, 20);
+
+        // A second start settles the last writes, which a repair that is in doubt would do too.
+        volume = FlashVolume.Open(healthy);
+        volume.OpenSettings("settings", Capacity);
+        volume.OpenLog("log", Capacity);
+        FlashVolume.Open(healthy).OpenLog("log", Capacity);
+        long reads = CountReads(healthy, () => FlashVolume.Repair(healthy));
+        foreach (int length in new[] { 120, 160, 300, 1500 })
+        {
+            for (int first = 1; first < reads; first += Effort.Stride(3))
+            {
+                SimulatedMemory memory = healthy.Clone();
+                memory.Faults.SpoilReads(first, length, fault);
+                Exception e = Record.Exception(() => Assert.Empty(FlashVolume.Repair(memory).Findings));
+                Assert.True(e is null or FlashException, $"{length} reads from {first}: {e}");
+                Assert.Equal(0, memory.Programs + memory.Erases);
+            }
+        }
+    }
+
     [Fact]
     public void A_file_of_the_first_version_keeps_its_name_only_while_its_blocks_are_beyond_doubt()
     {

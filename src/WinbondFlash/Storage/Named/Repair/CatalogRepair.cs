@@ -10,17 +10,14 @@ namespace Iot.Device.WinbondFlash.Storage
         public static CheckReport Run(IFlashMemory region, StoreLayout layout)
         {
             CheckReport? check = TryCheck(region, layout, readOnly: true);
-            if (check != null && check.DamageCount == 0)
-            {
-                return check;
-            }
-
             if (check == null)
             {
+                // A burst of bad reads may have been all that was wrong. It has ended once the store's kind is known.
                 RequireOwnKind(region, layout);
+                check = TryCheck(region, layout, readOnly: true);
             }
 
-            return Rebuild(region, layout);
+            return check != null && check.DamageCount == 0 ? check : Rebuild(region, layout);
         }
 
         private static CheckReport Rebuild(IFlashMemory region, StoreLayout layout)
