@@ -32,9 +32,6 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public OpenEntries OpenEntries { get; } = new OpenEntries();
 
-        /// <summary>The block after the roots and the buckets.</summary>
-        public int FirstEntryBlock => _index.End;
-
         /// <summary>
         /// Counts the times that the root was read. What was begun before the last of them cannot go on.
         /// </summary>

@@ -3,73 +3,52 @@ using System;
 namespace Iot.Device.WinbondFlash.Storage
 {
     /// <summary>
-    /// One reading of a place where a segment's header may be, by the layout in docs/format.md. Unlike a mount, it
-    /// also recognises a header that is damaged.
+    /// One reading of a place where a segment's header may be. Unlike a mount, it also recognises a header that is
+    /// damaged.
     /// </summary>
     internal sealed class HeaderSample
     {
         public const int TableSegmentSize = 8 * 1024;
         public const int TableSegments = FlashVolume.TableSize / TableSegmentSize;
-        public const int FirstCopy = 1;
-        public const int SecondCopy = FirstCopy + Size;
-        public const int MagicSize = 4;
-
-        private const int Size = 96;
-        private const int VersionAt = 4;
-        private const int KindAt = 5;
-        private const int IndexAt = 6;
-        private const int SectorsAt = 8;
-        private const int BlockSizeAt = 20;
-        private const int BlockCountAt = 22;
-        private const int CrcAt = 92;
-        private const int LogKind = 2;
-        private const int BlockStoreKind = 1;
-        private const int MagicWord = 0x53464257;
 
         // One place in eight million of random data comes this close to the magic.
         private const int MostWrongBits = 2;
 
-        private readonly byte[] _bytes;
+        private readonly SegmentHeader _header = new SegmentHeader();
 
         public HeaderSample(IFlashMemory memory, int address)
         {
-            _bytes = Addresses.Read(memory, address, Size);
-            int wrong = BitConverter.ToInt32(_bytes, 0) ^ MagicWord;
-            for (int bit = 0; bit < MostWrongBits; bit++)
-            {
-                wrong &= wrong - 1;
-            }
-
-            HasMagic = wrong == 0;
+            memory.Read(address, _header.Bytes, 0, SegmentHeader.Size);
+            HasMagic = SegmentHeader.HasMagic(_header.Bytes, 0, MostWrongBits);
         }
 
         /// <summary>It begins with the magic, or nearly so.</summary>
         public bool HasMagic { get; }
 
         /// <summary>More follows the magic, so it is not just the mark of a first format.</summary>
-        public bool IsHeader => HasMagic && _bytes[VersionAt] != Addresses.Erased;
+        public bool IsHeader => HasMagic && _header.HasVersion;
 
-        public bool IsOfFirstSegment => IsHeader && _bytes[IndexAt] == 0;
+        public bool IsOfFirstSegment => IsHeader && _header.Index == 0;
 
-        public bool IsOfTable => IsHeader && HasTableSize && _bytes[KindAt] == BlockStoreKind && HasTableBlocks;
+        public bool IsOfTable => IsHeader && HasTableSize && IsOfStore && HasTableBlocks;
 
         /// <summary>Its CRC vouches that it belongs to a log, or to a store that is no table.</summary>
         public bool IsOfOtherStore =>
-            IsHeader
-            && (!HasTableSize || _bytes[KindAt] == LogKind || (_bytes[KindAt] == BlockStoreKind && !HasTableBlocks))
-            && IsIntact;
+            IsHeader && (!HasTableSize || _header.Kind == HeaderKind.Log || (IsOfStore && !HasTableBlocks)) && IsIntact;
 
-        public int RegionSize => BitConverter.ToUInt16(_bytes, SectorsAt) * PartitionTable.Sector;
+        public int RegionSize => _header.RegionSize;
 
-        public int OffsetInRegion => _bytes[IndexAt] * Region.SegmentSizeFor(RegionSize);
+        public int OffsetInRegion => _header.Index * Region.SegmentSizeFor(RegionSize);
 
-        private bool IsIntact => new Checksum().Compute(_bytes, 0, CrcAt) == BitConverter.ToUInt32(_bytes, CrcAt);
+        private bool IsIntact => SegmentHeader.IsIntact(_header.Bytes, 0, new Checksum());
+
+        private bool IsOfStore => _header.Kind == HeaderKind.Store;
 
         private bool HasTableSize => RegionSize == FlashVolume.TableSize;
 
         private bool HasTableBlocks => HasBlocksOf(StoreLayout.ForTable());
 
-        public static byte[] Magic() => BitConverter.GetBytes(MagicWord);
+        public static byte[] Magic() => BitConverter.GetBytes(SegmentHeader.Magic);
 
         /// <summary>The kind of partition that would have this header. It is raw if none of the others would.</summary>
         public PartitionKind GuessKind()
@@ -79,18 +58,17 @@ namespace Iot.Device.WinbondFlash.Storage
                 return PartitionKind.Raw;
             }
 
-            return _bytes[KindAt] switch
+            return _header.Kind switch
             {
-                LogKind => PartitionKind.Log,
-                BlockStoreKind when HasBlocksOf(StoreLayout.For(StoreKind.Files, RegionSize)) => PartitionKind.Files,
-                BlockStoreKind when HasBlocksOf(StoreLayout.For(StoreKind.Settings, RegionSize)) =>
+                HeaderKind.Log => PartitionKind.Log,
+                HeaderKind.Store when HasBlocksOf(StoreLayout.For(StoreKind.Files, RegionSize)) => PartitionKind.Files,
+                HeaderKind.Store when HasBlocksOf(StoreLayout.For(StoreKind.Settings, RegionSize)) =>
                     PartitionKind.Settings,
                 _ => PartitionKind.Raw,
             };
         }
 
         private bool HasBlocksOf(StoreLayout layout) =>
-            BitConverter.ToUInt16(_bytes, BlockSizeAt) == layout.BlockSize
-            && BitConverter.ToUInt16(_bytes, BlockCountAt) == layout.BlockCount;
+            _header.BlockSize == layout.BlockSize && _header.BlockCount == layout.BlockCount;
     }
 }

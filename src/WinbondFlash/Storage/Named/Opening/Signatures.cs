@@ -9,7 +9,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public static string? Recognize(IFlashMemory memory, int sector)
         {
             byte[] bytes = Addresses.Read(memory, sector, SampleSize);
-            if (Has(bytes, HeaderSample.FirstCopy, "WBFS"))
+            if (Has(bytes, SegmentFront.FirstCopy, "WBFS"))
             {
                 return VolumeTraces.IsTableAt(memory, sector) ? "a volume's table" : "a WinbondFlash store or log";
             }

@@ -46,7 +46,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public static void BeginFormat(IFlashMemory memory) => Program(memory, FormatSegment, Begun());
 
         public static bool IsFormatBegun(IFlashMemory memory) =>
-            Bytes.AreEqual(Addresses.Read(memory, AddressOf(FormatSegment), HeaderSample.MagicSize), Begun());
+            Bytes.AreEqual(Addresses.Read(memory, AddressOf(FormatSegment), SegmentHeader.MagicSize), Begun());
 
         /// <summary>
         /// Gives a free segment without a header the whole magic, which is a sign of a volume. That also ends a first
@@ -76,8 +76,8 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 byte[] front = Addresses.Read(memory, segment * HeaderSample.TableSegmentSize, SegmentFront.Size);
                 int mark = BitConverter.ToInt32(segment == FormatSegment ? Begun() : HeaderSample.Magic(), 0);
-                isBlank = (BitConverter.ToInt32(front, HeaderSample.FirstCopy) & mark) == mark;
-                Fields.Fill(front, HeaderSample.FirstCopy, HeaderSample.MagicSize, Erased);
+                isBlank = (BitConverter.ToInt32(front, SegmentFront.FirstCopy) & mark) == mark;
+                Fields.Fill(front, SegmentFront.FirstCopy, SegmentHeader.MagicSize, Erased);
                 isBlank &= Comparison.IsBlank(front, 0, front.Length);
             }
 
@@ -86,7 +86,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         private static byte[] Begun() => new[] { (byte)'W', Erased, Erased, (byte)'S' };
 
-        private static int AddressOf(int segment) => (segment * HeaderSample.TableSegmentSize) + HeaderSample.FirstCopy;
+        private static int AddressOf(int segment) => (segment * HeaderSample.TableSegmentSize) + SegmentFront.FirstCopy;
 
         private static void Program(IFlashMemory memory, int segment, byte[] mark)
         {

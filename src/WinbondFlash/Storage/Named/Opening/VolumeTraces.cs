@@ -20,8 +20,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public static bool IsTableAt(IFlashMemory memory, int start) =>
             start <= memory.Capacity - FlashVolume.TableSize
-            && (new HeaderSample(memory, start + HeaderSample.FirstCopy).IsOfTable
-                || new HeaderSample(memory, start + SegmentSize + HeaderSample.FirstCopy).IsOfTable);
+            && (new HeaderSample(memory, start + SegmentFront.FirstCopy).IsOfTable
+                || new HeaderSample(memory, start + SegmentSize + SegmentFront.FirstCopy).IsOfTable);
 
         private static StorageException? FindAtStart(IFlashMemory memory, StorageError error)
         {
@@ -30,7 +30,7 @@ namespace Iot.Device.WinbondFlash.Storage
             bool isDamaged = error == StorageError.Damaged;
             for (int copy = 0; copy < 2 * HeaderSample.TableSegments; copy++)
             {
-                int offset = copy % 2 == 0 ? HeaderSample.FirstCopy : HeaderSample.SecondCopy;
+                int offset = copy % 2 == 0 ? SegmentFront.FirstCopy : SegmentFront.SecondCopy;
                 var header = new HeaderSample(memory, (copy / 2 * SegmentSize) + offset);
                 hasMagic |= header.HasMagic;
                 hasOtherStore |= header.IsOfOtherStore;
@@ -50,7 +50,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             int start = Addresses.Align(memory, FlashVolume.TableSize, size);
             bool isStore = start <= memory.Capacity - size
-                && new HeaderSample(memory, start + HeaderSample.FirstCopy).IsOfFirstSegment
+                && new HeaderSample(memory, start + SegmentFront.FirstCopy).IsOfFirstSegment
                 && !IsTableAt(memory, start);
             return isStore ? VolumeErrors.StoreWithoutTable(Addresses.OriginOf(memory) + start) : null;
         }

@@ -87,7 +87,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             for (int at = 0; at <= MostSegmentSize && start + at < end; at = Numbers.Max(2 * at, LeastSegmentSize))
             {
-                var header = new HeaderSample(memory, start + at + HeaderSample.FirstCopy);
+                var header = new HeaderSample(memory, start + at + SegmentFront.FirstCopy);
                 PartitionKind kind = header.GuessKind();
                 if (kind != PartitionKind.Raw && header.OffsetInRegion == at && header.RegionSize <= end - start)
                 {

@@ -40,8 +40,8 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Tells whether a copy of the header is intact, and takes the first that is.</summary>
         public bool TryParse(Checksum checksum)
         {
-            bool isFirstIntact = IsIntact(FirstCopy, checksum);
-            if (!isFirstIntact && !IsIntact(SecondCopy, checksum))
+            bool isFirstIntact = SegmentHeader.IsIntact(Bytes, FirstCopy, checksum);
+            if (!isFirstIntact && !SegmentHeader.IsIntact(Bytes, SecondCopy, checksum))
             {
                 return false;
             }
@@ -50,28 +50,11 @@ namespace Iot.Device.WinbondFlash.Storage
             return true;
         }
 
-        public bool HasBothCopies(Checksum checksum) => IsIntact(FirstCopy, checksum) && IsIntact(SecondCopy, checksum);
+        public bool HasBothCopies(Checksum checksum) =>
+            SegmentHeader.IsIntact(Bytes, FirstCopy, checksum) && SegmentHeader.IsIntact(Bytes, SecondCopy, checksum);
 
-        private bool IsLikeHeader(int copy)
-        {
-            const int MostWrongBits = 3;
-            if (BitConverter.ToInt32(Bytes, copy + SegmentHeader.CrcAt) == -1)
-            {
-                return false;
-            }
-
-            int wrong = BitConverter.ToInt32(Bytes, copy) ^ SegmentHeader.Magic;
-            for (int bit = 0; bit < MostWrongBits; bit++)
-            {
-                wrong &= wrong - 1;
-            }
-
-            return wrong == 0;
-        }
-
-        private bool IsIntact(int copy, Checksum checksum) =>
-            BitConverter.ToInt32(Bytes, copy) == SegmentHeader.Magic
-            && checksum.Compute(Bytes, copy, SegmentHeader.CrcAt)
-                == BitConverter.ToUInt32(Bytes, copy + SegmentHeader.CrcAt);
+        private bool IsLikeHeader(int copy) =>
+            BitConverter.ToInt32(Bytes, copy + SegmentHeader.CrcAt) != -1
+            && SegmentHeader.HasMagic(Bytes, copy, mostWrongBits: 3);
     }
 }

@@ -65,6 +65,8 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public byte[] Bytes => _bytes;
 
+        public bool HasVersion => _bytes[VersionAt] != Fields.Erased;
+
         public bool IsKnownVersion => _bytes[VersionAt] is >= FirstVersion and <= CurrentVersion;
 
         /// <summary>Its writer kept none of the rules that let a mount skip reads.</summary>
@@ -108,6 +110,22 @@ namespace Iot.Device.WinbondFlash.Storage
         public int OlderRecords => Fields.Get24(_bytes, OlderRecordsAt);
 
         public int Crc => BitConverter.ToInt32(_bytes, CrcAt);
+
+        /// <summary>Tells whether some bytes begin with the magic, but for so many bits at most.</summary>
+        public static bool HasMagic(byte[] bytes, int at, int mostWrongBits)
+        {
+            int wrong = BitConverter.ToInt32(bytes, at) ^ Magic;
+            for (int bit = 0; bit < mostWrongBits; bit++)
+            {
+                wrong &= wrong - 1;
+            }
+
+            return wrong == 0;
+        }
+
+        public static bool IsIntact(byte[] bytes, int at, Checksum checksum) =>
+            BitConverter.ToInt32(bytes, at) == Magic
+            && checksum.Compute(bytes, at, CrcAt) == BitConverter.ToUInt32(bytes, at + CrcAt);
 
         /// <summary>Tells whether the header was made for this place in this region.</summary>
         public bool BelongsTo(Region region, int segment) =>
