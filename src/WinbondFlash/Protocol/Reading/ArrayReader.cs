@@ -163,7 +163,8 @@ namespace Iot.Device.WinbondFlash
                 return ReadChoice.OctalWord;
             }
 
-            return form.DataLanes == 4 && _part.Has(Traits.AlignedQuadReads) ? QuadAlignment : 1;
+            int least = form.Opcode == Opcode.WordRead ? sizeof(ushort) : 1;
+            return form.DataLanes == 4 && _part.Has(Traits.AlignedQuadReads) ? QuadAlignment : least;
         }
     }
 }
