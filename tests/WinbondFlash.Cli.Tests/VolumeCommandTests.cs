@@ -173,6 +173,39 @@ public class VolumeCommandTests : Workspace
     }
 
     [Fact]
+    public void A_change_names_the_only_partition_of_its_kind_unless_that_has_the_usual_name()
+    {
+        Assert.DoesNotContain("Using", Line("settings set ssid work").Succeeds().Error);
+        Line("volume remove settings").Succeeds();
+        Line("settings set gain 1 --partition calibration --size 32K").Succeeds();
+        Assert.Contains("Using 'calibration'", Line("settings set password secret").Succeeds().Error);
+    }
+
+    [Fact]
+    public void Purging_settings_and_files_erases_what_was_replaced_or_removed()
+    {
+        UseChip("W25Q40CL", Blank(Small));
+        File.WriteAllText(At("key.pem"), "secret key");
+        Line("settings set password old-secret").Succeeds();
+        Line("settings set password new").Succeeds();
+        Run("files", "put", At("key.pem"), "--size", "64K").Succeeds();
+        Line("files remove key.pem").Succeeds();
+        string ReadChip()
+        {
+            Run("read", At("dump.bin")).Succeeds();
+            return File.ReadAllText(At("dump.bin"), System.Text.Encoding.Latin1);
+        }
+
+        Assert.Contains("old-secret", ReadChip(), StringComparison.Ordinal);
+        Line("settings purge").Succeeds();
+        Assert.Contains("secret key", ReadChip(), StringComparison.Ordinal);
+        Line("files purge").Succeeds();
+
+        Assert.DoesNotContain("secret", ReadChip(), StringComparison.Ordinal);
+        Assert.Equal("new\n", Line("settings get password").Succeeds().Output);
+    }
+
+    [Fact]
     public void A_volume_at_an_odd_address_is_named_with_its_option()
     {
         UseChip("W25Q40CL", [.. RandomBytes(4096), .. Blank(Small - 4096)]);

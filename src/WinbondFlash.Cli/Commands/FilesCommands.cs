@@ -31,6 +31,7 @@ internal static class FilesCommands
                 Run = call =>
                     new RegionArguments(call, PartitionKind.Files).Change(region => Remove(call, FileStore.Mount(region))),
             },
+            StorePurge.Of(PartitionKind.Files, region => FileStore.Mount(region).Purge()),
         ],
     };
 

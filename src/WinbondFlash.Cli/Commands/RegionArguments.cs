@@ -91,7 +91,14 @@ internal sealed class RegionArguments(Invocation call, PartitionKind kind)
                 Rehearse(new(new SimulatedMemory(region.Capacity), 0, region.Capacity));
             }
 
-            return Use(region, change);
+            Result result = Use(region, change);
+            if (Create is not null && RangeArguments.PartitionName(call) is null && (PartitionName ?? KindName) != KindName)
+            {
+                // It may be one for calibration, say, and not the one that the user's program opens by default.
+                call.Terminal.Tell($"Using '{PartitionName}', the only {KindName} partition. --partition names another.");
+            }
+
+            return result;
         }));
     }
 

@@ -36,6 +36,7 @@ internal static class SettingsCommands
             },
             SettingsExportCommand.Export,
             SettingsSetCommands.Import,
+            StorePurge.Of(PartitionKind.Settings, region => SettingsStore.Mount(region).Purge()),
         ],
     };
 

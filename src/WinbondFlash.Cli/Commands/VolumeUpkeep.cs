@@ -129,7 +129,7 @@ internal static class VolumeUpkeep
         int free = volume.Range.Length - volume.Table.Length - volume.Partitions.Sum(each => each.Range.Length);
         return new(
             $"Erased the {Numbers.Bytes(free)} that no partition holds{call.Took(free)}. "
-                + "Old values inside a partition are not touched.",
+                + "Old values inside a partition need 'settings purge' or 'files purge'.",
             VolumeCommands.ToJson(purged));
     }
 
