@@ -168,12 +168,12 @@ namespace Iot.Device.WinbondFlash
         /// <summary>
         /// Sets SRP0 and SRP1, after which a chip with the one-time option never changes its protection.
         /// </summary>
-        /// <exception cref="NotSupportedException">The part has no SRP0.</exception>
+        /// <exception cref="NotSupportedException">The part has SRL in place of SRP1, as JV parts do.</exception>
         public void LockDownPermanently(int die = 0)
         {
             if (!Bits.HasSrp1(_chip.Part))
             {
-                throw _chip.Part.Lacks("SRP0");
+                throw _chip.Part.Lacks("permanent lock-down by SRP0 and SRP1");
             }
 
             LockDown(die, Bits.SRP0 | Bits.SRP1, Persistence.NonVolatile);

@@ -44,8 +44,10 @@ namespace Iot.Device.WinbondFlash.Simulation
         /// <summary>Whose meanings the other opcodes have.</summary>
         public Dialect Dialect { get; init; }
 
+        /// <summary>The bits S0 to S23 that a status write can change. Register 1 is the lowest byte.</summary>
         public int WritableStatus { get; init; }
 
+        /// <summary>The same bits as a new chip has them.</summary>
         public int FactoryStatus { get; init; }
 
         /// <summary>The status bits that always read 1.</summary>

@@ -3,6 +3,9 @@ using System;
 namespace Iot.Device.WinbondFlash
 {
     /// <summary>One search of the <see cref="PartTable"/>: for a name, or for what a chip says of itself.</summary>
+    /// <remarks>
+    /// The table is a switch whose rows ask <c>Is</c>, so that a board allocates only the row that it needs.
+    /// </remarks>
     internal class PartQuery : IPartLookup
     {
         private readonly string? _name;

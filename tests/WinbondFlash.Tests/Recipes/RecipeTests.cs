@@ -200,17 +200,17 @@ public sealed class RecipeTests : RecipeRig
     }
 
     [Fact]
-    public void A_position_from_before_Format_throws_and_later_skips_records()
+    public void Forwarding_starts_again_if_the_saved_position_is_beyond_the_log()
     {
         AddReadings(3);
         Forward(_ => { });
         Log = RecordLog.Format(new SimulatedMemory(64 * 1024));
         var sent = new List<long>();
 
-        Assert.Throws<ArgumentOutOfRangeException>(() => Forward(sent.Add));
+        Forward(sent.Add);
         AddReadings(5);
         Forward(sent.Add);
-        Assert.Equal([3, 4], sent);
+        Assert.Equal([0, 1, 2, 3, 4], sent);
     }
 
     private void ReplacePage(byte[] upload, long length) =>

@@ -1,6 +1,7 @@
 using System.Xml.Linq;
 using Iot.Device.WinbondFlash;
 using Iot.Device.WinbondFlash.Simulation;
+using Iot.Device.WinbondFlash.Storage;
 using static WinbondFlash.Tests.Rig;
 
 namespace WinbondFlash.Tests;
@@ -36,9 +37,8 @@ public sealed class ToolRecipeTests : RecipeRig
                 Start(flash);
                 Assert.Equal("<p>Hello</p>", Files.ReadAllText("www/index.html"));
                 Assert.Equal(logo, Files.ReadAllBytes("www/images/logo.png"));
-                Assert.Equal(
-                    ("factory", 80, "A-0042"),
-                    (Settings.GetString("Wifi:Ssid"), Settings.GetInt32("Port"), Settings.GetString("serial")));
+                Assert.Equal(("factory", 80), (Settings.GetString("Wifi:Ssid"), Settings.GetInt32("Port")));
+                Assert.Equal("A-0042", FlashVolume.Mount(flash, readOnly: true).OpenSettings("device").GetString("serial"));
                 AddReadings(3);
             }
 

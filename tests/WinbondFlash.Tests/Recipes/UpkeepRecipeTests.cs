@@ -61,6 +61,7 @@ public sealed class UpkeepRecipeTests : RecipeRig
     [Fact]
     public void A_factory_reset_that_is_cut_again_and_again_leaves_no_secret()
     {
+        FlashVolume.Mount(Memory).OpenSettings("device").Set("serial", "A-0042");
         Settings.Set("password", "old secret");
         Settings.Set("password", "new secret");
         Files.WriteAllText("key.pem", "secret key");
@@ -76,7 +77,8 @@ public sealed class UpkeepRecipeTests : RecipeRig
         }
 
         Assert.True(cuts >= 5);
-        Assert.Empty(FlashVolume.Mount(Memory).Partitions);
+        Assert.Equal("device", Assert.Single(FlashVolume.Mount(Memory).Partitions).Name);
+        Assert.Equal("A-0042", FlashVolume.Mount(Memory).OpenSettings("device").GetString("serial"));
         Assert.Equal(-1, AddressOf("secret"u8));
     }
 

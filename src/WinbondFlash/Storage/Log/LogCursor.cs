@@ -154,7 +154,11 @@ namespace Iot.Device.WinbondFlash.Storage
                 _place.Forget();
             }
 
-            return "Record " + sequence + " is damaged. Reading goes on with " + Sequence;
+            // After damage at its end, a log skips as many numbers as could be hidden there.
+            string damaged = Sequence == sequence + 1
+                ? "Record " + sequence + " is damaged"
+                : "Record " + sequence + " and the numbers up to " + (Sequence - 1) + " are damaged or were never used";
+            return damaged + ". Reading goes on with " + Sequence;
         }
     }
 }

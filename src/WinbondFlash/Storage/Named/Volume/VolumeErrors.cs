@@ -85,7 +85,8 @@ namespace Iot.Device.WinbondFlash.Storage
         public static StorageException OtherSize(PartitionInfo info, int size) => new StorageException(
             StorageError.OtherGeometry,
             Holds(info) + " Open it with grow: true to " + (size > info.FinalSize ? "enlarge it" : "take it as it is")
-            + ", or Resize it to " + InKiB(size) + ". Both keep its contents.");
+            + ", or Resize it to " + InKiB(size) + (size > info.FinalSize ? "" : " if that holds it all")
+            + ". Both keep its contents.");
 
         public static ArgumentException NoPartition(string name) =>
             new ArgumentException("The volume has no partition \"" + name + "\".", nameof(name));
