@@ -198,6 +198,25 @@ public class RepairTests
     }
 
     [Fact]
+    public void The_repair_of_a_full_store_erases_only_the_segment_that_its_lost_head_had_freed()
+    {
+        // A segment has 19 slots. The last roll copies blocks 9 to 18 out of the first segment, into the sector that is
+        // ruined. The writes after it leave the second segment with fewer live records than that.
+        var memory = new SimulatedMemory(32 * KiB);
+        var model = new byte[44][];
+        BlockStore store = BlockStore.Open(memory, 400, 44);
+        int write = 0;
+        foreach (int block in Enumerable.Range(0, 44).Concat(Enumerable.Range(0, 9)).Concat(Enumerable.Range(19, 13)))
+        {
+            store.Write(block, model[block] = Bytes(write++, 400));
+        }
+
+        memory.Ruin(3 * SmallSegment, erase: true);
+        BlockStore.Repair(memory);
+        AssertSame([.. model[..9], .. new byte[10][], .. model[19..]], BlockStore.Mount(memory).ReadAll());
+    }
+
+    [Fact]
     public void A_lost_head_falls_back_on_the_segment_that_it_had_freed()
     {
         // Repairing a flipped bit copies both blocks into the first sector of a new head, and frees the old one.

@@ -56,7 +56,7 @@ namespace Iot.Device.WinbondFlash.Storage
             var lostHead = new LostHead(ring.Region, ring.Reader, ring.State, ring.Headers, ring.Table, Slots);
             StoreChecker checker = NewChecker(ring, Index, Reader);
             return new StoreRepairer(
-                ring.State, ring.Mounter, ring.Spare, lostHead, checker, Mounter, Index, Writer, Salvage!);
+                ring.State, ring.Fronts, ring.Mounter, ring.Spare, lostHead, checker, Mounter, Index, Writer, Salvage!);
         }
     }
 }

@@ -9,6 +9,7 @@ namespace Iot.Device.WinbondFlash.Storage
         private const int None = Region.None;
 
         private readonly RingState _ring;
+        private readonly SegmentFronts _fronts;
         private readonly RingMounter _ringMounter;
         private readonly Spare _spare;
         private readonly LostHead _lostHead;
@@ -20,6 +21,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public StoreRepairer(
             RingState ring,
+            SegmentFronts fronts,
             RingMounter ringMounter,
             Spare spare,
             LostHead lostHead,
@@ -30,6 +32,7 @@ namespace Iot.Device.WinbondFlash.Storage
             Salvage salvage)
         {
             _ring = ring;
+            _fronts = fronts;
             _ringMounter = ringMounter;
             _spare = spare;
             _lostHead = lostHead;
@@ -99,7 +102,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             if (_ring.Current.NextFree(0, _ring.Count) == None)
             {
-                ReleaseEmptiest();
+                ReleaseFreed();
             }
 
             bool[] head = new bool[_ring.Count];
@@ -111,31 +114,44 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>
         /// The lost header had freed some segment. What is live there had been copied into the ruined part of the head.
         /// </summary>
-        private void ReleaseEmptiest()
+        private void ReleaseFreed()
         {
-            BlockMap map = _index.Map;
-            int emptiest = None;
-            for (int segment = 0; segment < _ring.Count; segment++)
-            {
-                bool mayGo = segment != _ring.Head && !_ring.Current.IsRetired(segment);
-                emptiest = mayGo && (emptiest == None || map.LiveIn(segment) < map.LiveIn(emptiest))
-                    ? segment
-                    : emptiest;
-            }
-
-            if (emptiest == None)
+            // Without its mark, which older releases did not write, the emptiest is the best guess.
+            int freed = FindEmptiest(mustBeMarked: true);
+            freed = freed == None ? FindEmptiest(mustBeMarked: false) : freed;
+            if (freed == None)
             {
                 throw StorageErrors.WornOut();
             }
 
-            for (int block = -1, left = map.LiveIn(emptiest); left > 0; left--)
+            BlockMap map = _index.Map;
+            for (int block = -1, left = map.LiveIn(freed); left > 0; left--)
             {
-                block = map.NextIn(emptiest, block + 1);
+                block = map.NextIn(freed, block + 1);
                 _salvage.Note(block, RepairState.Older);
             }
 
-            _ring.Current.Release(emptiest);
+            _ring.Current.Release(freed);
             _index.Reload();
+        }
+
+        /// <summary>A segment without a live record needs no mark.</summary>
+        private int FindEmptiest(bool mustBeMarked)
+        {
+            int emptiest = None;
+            for (int segment = 0; segment < _ring.Count; segment++)
+            {
+                int live = _index.Map.LiveIn(segment);
+                if (segment != _ring.Head
+                    && !_ring.Current.IsRetired(segment)
+                    && (emptiest == None || live < _index.Map.LiveIn(emptiest))
+                    && (!mustBeMarked || live == 0 || _fronts.IsMarkedFreed(segment)))
+                {
+                    emptiest = segment;
+                }
+            }
+
+            return emptiest;
         }
     }
 }

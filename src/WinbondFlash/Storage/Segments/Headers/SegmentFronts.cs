@@ -143,6 +143,13 @@ namespace Iot.Device.WinbondFlash.Storage
 
         public bool TrySetClosedFlag(int segment) => _writer.TrySetFlag(_region.StartOf(segment) + SegmentFront.Closed);
 
+        /// <summary>Zeroes the closed flag of a segment that is no longer in use.</summary>
+        public void MarkFreed(int segment) =>
+            _writer.SetFlag(_region.StartOf(segment) + SegmentFront.Closed, Fields.FlagZeroed);
+
+        public bool IsMarkedFreed(int segment) =>
+            _reader.ReadFlag(_region.StartOf(segment) + SegmentFront.Closed) == Fields.FlagZeroed;
+
         public void WriteSeal(int segment, int count) => Write32(segment, SegmentFront.Seal, count | (~count << 16));
 
         /// <summary>

@@ -112,8 +112,15 @@ namespace Iot.Device.WinbondFlash.Storage
                 return false;
             }
 
+            bool wasOnlyFree = _ring.Successors.Count == 1;
             TakeDraftAsHead();
             _reader.SetReference(_draft.Index, _draft.Bytes);
+            if (wasOnlyFree && _ring.NamedSpare != None)
+            {
+                // If this header is ruined, the one before shows a repair no segment that it may erase.
+                _fronts.MarkFreed(_ring.NamedSpare);
+            }
+
             if (_draft.SpareErases == 0)
             {
                 NoteUnusedSuccessors();
