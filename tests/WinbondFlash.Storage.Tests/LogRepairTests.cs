@@ -100,6 +100,27 @@ public class LogRepairTests
     }
 
     [Fact]
+    public void A_torn_record_just_after_the_ruined_header_does_not_pass_for_bad_wiring()
+    {
+        for (int seed = 0; seed < 20; seed++)
+        {
+            // The second program of the 37th record begins the second sector.
+            var memory = new SimulatedMemory(32 * KiB) { Faults = { Seed = seed } };
+            RecordLog log = RecordLog.Open(memory);
+            log.AppendNumbered(36, Length);
+            Assert.True(CutRunner.IsCut(memory, 2, () => log.AppendNumbered(1, Length)));
+            memory.PowerOn();
+            log = RecordLog.Mount(memory);
+            int next = (int)log.NextSequence;
+            log.AppendNumbered(5, Length);
+            memory.Ruin(0, erase: true);
+
+            RecordLog.Repair(memory);
+            Assert.Equal(Enumerable.Range(next, 5), ReadIntact(RecordLog.Mount(memory)));
+        }
+    }
+
+    [Fact]
     public void A_burst_of_zeros_does_not_pass_for_a_log_that_has_lost_its_only_header()
     {
         // The records hold what such a burst returns.

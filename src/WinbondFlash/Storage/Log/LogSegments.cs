@@ -81,25 +81,39 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public int FindOnlySegment()
         {
+            // A burst of bad reads may have spoilt the scan and the reference alike. It has ended once a record passes
+            // its CRC, so only then are the headers read again.
+            int segment = TakeFirstDataAsReference();
+            if (segment == None || FindFirst(segment, 0, RecordSearch.MostPerSegment) == Empty)
+            {
+                return None;
+            }
+
+            _headers.ReadAll();
+            return _table.HasCommittedHeader() ? throw StorageErrors.BadReads() : segment;
+        }
+
+        /// <summary>Returns their segment. The unstable bytes of a torn record are passed over.</summary>
+        private int TakeFirstDataAsReference()
+        {
             const int PageSize = 256;
+            const int SteadyReadings = 4;
             byte[] probe = new byte[PageSize / 4];
             for (int address = 0; address < _region.StartOf(_ring.Count); address += probe.Length)
             {
                 int segment = address / _region.SegmentSize;
                 address = Numbers.Max(address, _region.StartOf(segment) + PageSize);
                 _reader.ReadOnce(address, probe, 0, probe.Length);
-                if (!Comparison.IsBlank(probe, 0, probe.Length))
+                bool isSteady = !Comparison.IsBlank(probe, 0, probe.Length);
+                for (int readings = 1; readings < SteadyReadings && isSteady; readings++)
                 {
-                    // A burst of bad reads may have spoilt the scan and this reference alike. It has ended once a
-                    // record passes its CRC, so only then are the headers read again.
-                    _reader.SetReference(address, probe, probe.Length);
-                    if (FindFirst(segment, 0, RecordSearch.MostPerSegment) == Empty)
-                    {
-                        return None;
-                    }
+                    isSteady = _reader.ReadsAs(address, probe, 0, probe.Length);
+                }
 
-                    _headers.ReadAll();
-                    return _table.HasCommittedHeader() ? throw StorageErrors.BadReads() : segment;
+                if (isSteady)
+                {
+                    _reader.SetReference(address, probe, probe.Length);
+                    return segment;
                 }
             }
 
