@@ -121,6 +121,30 @@ public class LogRepairTests
     }
 
     [Fact]
+    public void A_rejected_append_does_not_take_the_place_of_the_first_record_of_a_lost_head()
+    {
+        // The first segment has room for 73 records.
+        var ruined = new SimulatedMemory(64 * KiB);
+        RecordLog log = RecordLog.Open(ruined);
+        log.AppendNumbered(72, Length);
+        log.Append(Bytes(1000, Length));
+        int rejected = ruined.Find(Bytes(1000, Length));
+        ruined.Flip(rejected);
+        RecordLog.Mount(ruined).AppendNumbered(50, Length);
+        ruined.Flip(rejected);
+        ruined.Ruin(SmallSegment, erase: true);
+
+        for (int cut = 1; cut < 15; cut++)
+        {
+            SimulatedMemory memory = ruined.Clone();
+            CutRunner.IsCut(memory, cut, () => RecordLog.Mount(memory));
+            memory.Faults.CancelCut();
+            memory.PowerOn();
+            Assert.Equal([.. Enumerable.Range(0, 72), .. Enumerable.Range(109, 13)], ReadIntact(RecordLog.Mount(memory)));
+        }
+    }
+
+    [Fact]
     public void A_burst_of_zeros_does_not_pass_for_a_log_that_has_lost_its_only_header()
     {
         // The records hold what such a burst returns.

@@ -206,6 +206,14 @@ namespace Iot.Device.WinbondFlash.Storage
                 return 0;
             }
 
+            // After a log's lost head, the seal that is there is all that tells where the records before it end.
+            bool mayBeSealed = _draft.Kind == HeaderKind.Log && (_ring.IsHeadLost || _ring.IsPending);
+            int sealedWith = mayBeSealed ? _fronts.ReadSeal(_ring.Head) : SegmentFronts.NotSealed;
+            if (sealedWith != SegmentFronts.NotSealed)
+            {
+                return sealedWith;
+            }
+
             long count = _draft.Kind == HeaderKind.Log
                 ? _draft.FirstRecord - _ring.Current.FirstRecord
                 : _draft.PreviousEnd;
