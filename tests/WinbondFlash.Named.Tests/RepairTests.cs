@@ -81,7 +81,7 @@ public class RepairTests
     {
         (SimulatedMemory memory, _) = ThreeFiles();
         Garble(memory, "listed"u8.ToArray());
-        Assert.Equal(["1 file is lost with its name."], FileStore.Repair(memory).Findings);
+        Assert.Equal(["1 file is lost, and its name is not known."], FileStore.Repair(memory).Findings);
         Assert.Equal(["direct", "tiny"], FileStore.Mount(memory).GetNames());
     }
 
@@ -112,7 +112,7 @@ public class RepairTests
         files.WriteAllText("last", "write");
         Garble(memory, "victim"u8.ToArray());
 
-        Assert.Equal(["1 file is lost with its name."], FileStore.Repair(memory).Findings);
+        Assert.Equal(["1 file is lost, and its name is not known."], FileStore.Repair(memory).Findings);
         Assert.Equal(["a", "last"], FileStore.Mount(memory).GetNames());
         Assert.Equal(Noise(300), FileStore.Mount(memory).ReadAllBytes("a"));
     }

@@ -68,7 +68,10 @@ internal sealed record Scenario(
         }),
         ["resize over its own room"] = Resizing(
             volume => volume.OpenSettings("settings", 64 * KiB, grow: true),
-            volume => volume.OpenSettings(size: 36 * KiB).Set("ssid", "home")) with { Thinning = 8 },
+            volume => volume.OpenSettings(size: 36 * KiB).Set("ssid", "home")) with
+        {
+            Thinning = 8,
+        },
         ["grow volume"] = Resizing(volume => volume.Grow(), volume => volume.OpenPartition("raw", 4 * KiB)) with
         {
             Format = memory => FlashVolume.Open(new FlashPartition(memory, 0, 64 * KiB)),

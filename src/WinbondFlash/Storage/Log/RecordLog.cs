@@ -173,7 +173,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 throw new ArgumentOutOfRangeException(
                     nameof(sequence),
                     "There is no record " + sequence + ": the next is " + next
-                        + ". A position that was saved before Format is void. Read from FirstSequence.");
+                        + ". Was the log formatted or erased since? Read from FirstSequence.");
             }
 
             return NewCursor(sequence);

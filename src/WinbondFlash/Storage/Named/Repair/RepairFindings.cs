@@ -19,8 +19,8 @@ namespace Iot.Device.WinbondFlash.Storage
             if (nameless > 0)
             {
                 report.Add(nameless == 1
-                    ? "1 " + noun + " is lost with its name."
-                    : nameless + " " + noun + "s are lost with their names.");
+                    ? "1 " + noun + " is lost, and its name is not known."
+                    : nameless + " " + noun + "s are lost, and their names are not known.");
             }
 
             AddKept(report, store, candidates, selection);
