@@ -103,9 +103,10 @@ internal sealed class StoreSubject(int regionSize, int blockSize, int blockCount
     public override void Repair(IFlashMemory memory, int overwritten)
     {
         const int Tag = 11;
+        bool foundNothing = false;
         try
         {
-            BlockStore.Repair(memory, blockSize, Blocks.Length);
+            foundNothing = BlockStore.Repair(memory, blockSize, Blocks.Length).DamageCount == 0;
         }
         catch (StorageException e) when (Store is null && e.Error != StorageError.WornOut)
         {
@@ -115,7 +116,7 @@ internal sealed class StoreSubject(int regionSize, int blockSize, int blockCount
 
         Open(memory);
         byte[] buffer = new byte[blockSize];
-        byte[][] values = [.. Enumerable.Range(0, Store.BlockCount).Select(block => Store.TryRead(block, buffer, 0, out int count) ? buffer[..count] : null)];
+        byte[][] values = [.. Enumerable.Range(0, Store.BlockCount).Select(Read)];
 
         // One flipped bit is mended, unless it is in the last write and makes that look torn.
         int losses = Math.Min(CountChanges(Blocks), CountChanges(_next));
@@ -131,6 +132,24 @@ internal sealed class StoreSubject(int regionSize, int blockSize, int blockCount
             _next = [.. _blocks[..block], value, .. _blocks[(block + 1)..]];
             Store.Write(block, value, 0, value.Length);
             Accept(_next);
+        }
+
+        byte[] Read(int block)
+        {
+            try
+            {
+                return Store.TryRead(block, buffer, 0, out int count) ? buffer[..count] : null;
+            }
+            catch (StorageException e) when (
+                e.Error == StorageError.Damaged && foundNothing && IsUndecided && block == _lastChanged)
+            {
+                // A spoilt last write counts as torn while the unstable tag of a cut write after it reads blank, and
+                // else as damaged. A repair that finds nothing writes nothing, so only the mount has decided which.
+                foundNothing = false;
+                BlockStore.Repair(memory, blockSize, Blocks.Length);
+                Open(memory);
+                return Read(block);
+            }
         }
 
         int CountChanges(byte[][] model) => model?.Length != values.Length
