@@ -1,4 +1,4 @@
 using System.Reflection;
 
 [assembly: AssemblyTitle("WinbondFlash.Named")]
-[assembly: AssemblyVersion("1.1.0.0")]
+[assembly: AssemblyVersion("1.2.0.0")]

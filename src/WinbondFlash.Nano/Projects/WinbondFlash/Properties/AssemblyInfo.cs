@@ -2,6 +2,6 @@ using System.Reflection;
 using System.Runtime.CompilerServices;
 
 [assembly: AssemblyTitle("WinbondFlash")]
-[assembly: AssemblyVersion("1.1.0.0")]
+[assembly: AssemblyVersion("1.2.0.0")]
 [assembly: InternalsVisibleTo("WinbondFlash.Named")]
 [assembly: InternalsVisibleTo("WinbondFlash.Storage")]
