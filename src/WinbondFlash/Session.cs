@@ -107,6 +107,7 @@ namespace Iot.Device.WinbondFlash
         /// <summary>Ends a call that has failed, and returns the failure to throw again.</summary>
         public Exception ExitAfter(Exception failure)
         {
+            Chip.Link.NoteFaultIfOutOfMemory(failure);
             Exit();
             return Failures.Again(failure);
         }

@@ -35,6 +35,36 @@ public class FaultTests
         }
     }
 
+    [Fact]
+    public void Running_out_of_memory_anywhere_in_a_background_erase_leaves_the_chip_usable()
+    {
+        int failures = 0;
+        for (int call = 1; call <= 60; call++)
+        {
+            using var rig = new Rig("W25Q80JV");
+            var clock = new StarvingClock(rig.Chip.Clock);
+            rig.Options.Clock = clock;
+            rig.Chip.Memory.Poke(64 * KiB, new byte[1], 0, 1);
+            rig.Flash.BeginErase(0, 8 * KiB);
+
+            clock.CallsLeft = call;
+            failures += Record.Exception(() =>
+            {
+                rig.Flash.Read(128 * KiB, new byte[16], 0, 16);
+                rig.Flash.Program(128 * KiB, new byte[16], 0, 16);
+                rig.Flash.WaitUntilIdle();
+            }) is null ? 0 : 1;
+            clock.CallsLeft = 0;
+
+            // This reports a background job that has failed.
+            Record.Exception(rig.Flash.WaitUntilIdle);
+            rig.Flash.Erase(64 * KiB, 4 * KiB);
+            rig.Flash.Verify(64 * KiB, [0xFF], 0, 1);
+        }
+
+        Assert.InRange(failures, 30, 60);
+    }
+
     [Theory]
     [MemberData(nameof(UnpluggedCalls))]
     public void An_unplugged_chip_is_noticed_at_once_and_works_again_when_it_is_back(string call, SimulatedWiring wiring)
@@ -235,5 +265,17 @@ public class FaultTests
         Assert.Throws<TimeoutException>(() => rig.Read(0, 1));
         rig.Flash.Reset();
         Assert.False(rig.Die.IsBusy || rig.Die.IsQpi);
+    }
+
+    /// <summary>On nanoFramework any call needs heap, so this stands for them all.</summary>
+    private sealed class StarvingClock(IFlashClock clock) : IFlashClock
+    {
+        public int CallsLeft { get; set; }
+
+#pragma warning disable CA2201 // Only the runtime should throw this, and the test plays the runtime.
+        public long Microseconds => --CallsLeft == 0 ? throw new OutOfMemoryException() : clock.Microseconds;
+#pragma warning restore CA2201
+
+        public void Sleep(int microseconds) => clock.Sleep(microseconds);
     }
 }

@@ -44,12 +44,7 @@ namespace Iot.Device.WinbondFlash
             }
             catch (Exception e)
             {
-                if (e is OutOfMemoryException)
-                {
-                    // It can strike anywhere, as with an erase suspended. The next call then recovers the chip.
-                    Die.Link.NoteFault();
-                }
-
+                Die.Link.NoteFaultIfOutOfMemory(e);
                 Fail(e);
                 throw;
             }

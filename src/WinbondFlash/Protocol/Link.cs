@@ -324,6 +324,9 @@ namespace Iot.Device.WinbondFlash
 
         public void NoteFault() => IsFaulted = true;
 
+        /// <summary>That can strike anywhere, as just after a suspend, so the next call has to recover the chip.</summary>
+        public void NoteFaultIfOutOfMemory(Exception failure) => IsFaulted |= failure is OutOfMemoryException;
+
         public void NoteRecovered() => IsFaulted = false;
 
         /// <summary>Notes a fault, and returns its cause for the caller to throw.</summary>
