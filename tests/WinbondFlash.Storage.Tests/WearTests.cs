@@ -52,6 +52,27 @@ public class WearTests
     }
 
     [Fact]
+    public void A_spare_whose_stamp_a_cut_left_unstable_does_not_count_as_never_used()
+    {
+        var image = new SimulatedMemory(4 * SmallSegment);
+        RecordLog.Open(image).AppendNumbered(1, 20);
+        for (int seed = 0; seed < 1000; seed++)
+        {
+            SimulatedMemory memory = image.Clone();
+            memory.Faults.Seed = seed;
+            RecordLog log = RecordLog.Mount(memory);
+            while (log.Maintain())
+            {
+            }
+
+            // A roll closes the head, and then zeroes the stamp. The next mount finishes it.
+            Assert.True(CutRunner.IsCut(memory, 2, log.Clear));
+            memory.PowerOn();
+            Assert.InRange(RecordLog.Mount(memory).GetWear().EraseCounts[1], 1, memory.GetEraseCount(2));
+        }
+    }
+
+    [Fact]
     public void Data_that_never_changes_does_not_spare_its_segments()
     {
         BlockStore store = BlockStore.Open(_memory, 1000, 80);

@@ -185,6 +185,11 @@ namespace Iot.Device.WinbondFlash.Storage
             {
                 bool isStamped = _table.SequenceOf(Index) == 0 && _fronts.IsStamped(Index, _ring.Current);
                 _stage = isStamped ? Stage.Stamped : Stage.Dirty;
+                if (isStamped && _table.ErasesOf(Index) == 0)
+                {
+                    // A torn stamp may have read otherwise when the count was estimated, and 0 means never used.
+                    _table.NoteErase(Index);
+                }
             }
 
             return Index != None;
