@@ -83,7 +83,7 @@ internal sealed class LogSubject(int regionSize, int shortest, int longest) : Su
     {
         try
         {
-            Match(RecordLog.Mount(memory, readOnly: true));
+            Match(RecordLog.Mount(memory, readOnly: true), isReadOnly: true);
         }
         catch (StorageException e) when (e.Error == StorageError.Blank && Log is null)
         {
@@ -120,15 +120,9 @@ internal sealed class LogSubject(int regionSize, int shortest, int longest) : Su
 
     private static ImmutableList<byte[]> SkipTo(ImmutableList<byte[]> records, long end) => records.AddRange(new byte[end - records.Count][]);
 
-    private ImmutableList<byte[]> Match(RecordLog log, int mostLosses = 0)
+    private ImmutableList<byte[]> Match(RecordLog log, int mostLosses = 0, bool isReadOnly = false)
     {
         long end = log.NextSequence;
-        bool isNew = end != _records.Count && _next is not null && (end < _records.Count) == (_next.Count < _records.Count);
-        ImmutableList<byte[]> records = isNew ? _next : _records;
-        int acknowledged = Math.Min(_records.Count, records.Count);
-        int losses = (int)Math.Max(records.Count - end, 0);
-        Require(end == records.Count || (HasBeenRepaired && losses <= mostLosses), $"The log ends at {end}, and {_records.Count} records were appended.");
-        records = losses > 0 ? records.GetRange(0, (int)end) : SkipTo(records, end);
 
         // Records may go only when every segment has been used, but for the spare and a reserve of one in six.
         if (log.FirstSequence > _first && !_mayBeClear)
@@ -137,6 +131,15 @@ internal sealed class LogSubject(int regionSize, int shortest, int longest) : Su
             bool wasFull = wear.EraseCounts.Count(count => count == 0) <= Math.Clamp(wear.EraseCounts.Length / 6, 1, 3);
             Require(wasFull || wear.RetiredCount > 0 || HasBeenRepaired, "Records were dropped before the log was full.");
         }
+
+        // GetWear mounts again if a torn flag looks like another instance's, and a read-only mount settles nothing.
+        end = isReadOnly ? log.NextSequence : end;
+        bool isNew = end != _records.Count && _next is not null && (end < _records.Count) == (_next.Count < _records.Count);
+        ImmutableList<byte[]> records = isNew ? _next : _records;
+        int acknowledged = Math.Min(_records.Count, records.Count);
+        int losses = (int)Math.Max(records.Count - end, 0);
+        Require(end == records.Count || (HasBeenRepaired && losses <= mostLosses), $"The log ends at {end}, and {_records.Count} records were appended.");
+        records = losses > 0 ? records.GetRange(0, (int)end) : SkipTo(records, end);
 
         byte[] buffer = new byte[longest];
         LogCursor cursor = log.ReadFrom(log.FirstSequence);
