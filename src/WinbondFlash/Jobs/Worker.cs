@@ -341,7 +341,11 @@ namespace Iot.Device.WinbondFlash
         private void ReadBackPage(DataSource data)
         {
             int count = _end - _start;
-            byte[] actual = _readBack ??= new byte[Part.PageSize];
+
+            // A caller that verifies for itself gets here only within a suspend, which is too seldom to keep a buffer.
+            byte[] actual = _confirmation == Confirmation.ByDriver
+                ? _readBack ??= new byte[Part.PageSize]
+                : new byte[count];
             Read(_start, actual, 0, count);
             byte[] wanted = data.Stage(_start, count, out int offset);
             int taken = Comparison.CountProgrammed(actual, wanted, offset, count);
