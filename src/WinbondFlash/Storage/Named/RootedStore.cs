@@ -11,18 +11,8 @@ namespace Iot.Device.WinbondFlash.Storage
     {
         public const int RootBlocks = 2;
         public const int CopyBlock = 1;
-        public const int HeaderSize = 6;
 
         private const int RootBlock = 0;
-
-        // The header: "WBN", then these.
-        private const int Magic = 0x4E4257;
-        private const int MagicMask = 0xFFFFFF;
-        private const int KindAt = 3;
-        private const int VersionAt = 4;
-        private const int SerialAt = 5;
-        private const int FirstVersion = 1;
-        private const int Version = 2;
 
         private readonly BlockStore _blocks;
         private readonly StoreLayout _layout;
@@ -111,12 +101,6 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Stands on the block store of a <see cref="BlockRepair"/>, in which no block is damaged.</summary>
         public static RootedStore ForRepair(BlockStore blocks, StoreLayout layout, bool readOnly) =>
             new RootedStore(blocks, layout, readOnly, isUnderRepair: true);
-
-        public static bool IsRoot(byte[] bytes) =>
-            bytes.Length >= HeaderSize && (BitConverter.ToInt32(bytes, 0) & MagicMask) == Magic;
-
-        /// <summary>Compares serial numbers, which wrap. It is right for roots fewer than 128 changes apart.</summary>
-        public static bool IsLater(byte[] root, byte[] other) => ((other[SerialAt] - root[SerialAt]) & 0xFF) > 0x80;
 
         /// <summary>Reads a block into a buffer of a block's size. The length is 0 unless it is valid.</summary>
         public ReadState Read(int block, byte[] buffer, out int length)
@@ -251,7 +235,7 @@ namespace Iot.Device.WinbondFlash.Storage
 
             // With the sector of a volume's root erased, an older root may read in its place.
             bool isCopyLater = Kind == StoreKind.Volume && first != null && second != null
-                && IsRoot(first) && IsRoot(second) && IsLater(second, first);
+                && RootHeader.IsRoot(first) && RootHeader.IsRoot(second) && RootHeader.IsLater(second, first);
             byte[]? root = isCopyLater ? second : first ?? second;
             _unsettled = null;
             if (root == null)
@@ -261,13 +245,12 @@ namespace Iot.Device.WinbondFlash.Storage
             }
 
             byte[] content = AdoptRoot(root);
-            bool areEqual = first != null && second != null && second.Length == first.Length
-                && second[VersionAt] == first[VersionAt] && second[SerialAt] == _serial;
+            bool areEqual = first != null && second != null && RootHeader.IsCopy(second, first, _serial);
             _settlesAtFirstWrite = areEqual;
-            WasFirstVersion = root[VersionAt] == FirstVersion;
-            if (!areEqual || root[VersionAt] != Version)
+            WasFirstVersion = RootHeader.IsFirstVersion(root);
+            if (!areEqual || WasFirstVersion)
             {
-                root[VersionAt] = Version;
+                RootHeader.RaiseVersion(root);
                 _unsettled = root;
             }
 
@@ -277,20 +260,14 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>Takes a root as the one that the next follows, and returns what is after its header.</summary>
         public byte[] AdoptRoot(byte[] root)
         {
-            Identify(root);
-            _serial = root[SerialAt];
-            return Bytes.Slice(root, HeaderSize, root.Length - HeaderSize);
+            RootHeader.Require(root, Kind);
+            _serial = RootHeader.SerialOf(root);
+            return Bytes.Slice(root, RootHeader.Size, root.Length - RootHeader.Size);
         }
 
         public void WriteRoot(byte[] content)
         {
-            byte[] root = new byte[HeaderSize + content.Length];
-            Fields.Put32(root, 0, Magic);
-            root[KindAt] = (byte)Kind;
-            root[VersionAt] = Version;
-            root[SerialAt] = ++_serial;
-            content.CopyTo(root, HeaderSize);
-            _unsettled = root;
+            _unsettled = RootHeader.Prepend(Kind, ++_serial, content);
             Settle();
         }
 
@@ -353,7 +330,7 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             if (!HasOwnGeometry)
             {
-                throw Foreign("BlockStore");
+                throw RootHeader.Foreign("BlockStore");
             }
 
             byte[] buffer = new byte[BlockSize];
@@ -362,7 +339,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 ReadState state = Read(block, buffer, out _);
                 if (state != ReadState.Blank)
                 {
-                    throw state == ReadState.Damaged ? DamagedRoot() : Foreign("BlockStore");
+                    throw state == ReadState.Damaged ? DamagedRoot() : RootHeader.Foreign("BlockStore");
                 }
             }
         }
@@ -378,28 +355,6 @@ namespace Iot.Device.WinbondFlash.Storage
         {
             Mount(region, layout, readOnly: true).ReadRoot();
             return new RootedStore(BlockStore.Mount(region), layout, readOnly: false);
-        }
-
-        private static StorageException Foreign(string what) =>
-            new StorageException(StorageError.Foreign, "The region holds a " + what + ". Format erases it.");
-
-        private void Identify(byte[] root)
-        {
-            if (!IsRoot(root))
-            {
-                throw Foreign("BlockStore");
-            }
-
-            if (root[KindAt] != (byte)Kind)
-            {
-                throw Foreign(StoreLayout.Describe((StoreKind)root[KindAt]));
-            }
-
-            if (root[VersionAt] is not (FirstVersion or Version))
-            {
-                throw new StorageException(
-                    StorageError.NewerVersion, "The region has a newer format. Update this library.");
-            }
         }
     }
 }

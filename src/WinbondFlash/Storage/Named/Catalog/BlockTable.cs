@@ -25,7 +25,7 @@ namespace Iot.Device.WinbondFlash.Storage
         public BlockSet Descriptors { get; }
 
         public static bool Fits(int blockSize, int blockCount) =>
-            RootedStore.HeaderSize + (2 * BlockSet.SizeFor(blockCount)) <= blockSize;
+            RootHeader.Size + (2 * BlockSet.SizeFor(blockCount)) <= blockSize;
 
         /// <summary>Returns null if the bytes are no table of the blocks from one number up to another.</summary>
         public static BlockTable? Parse(byte[] bytes, int firstBlock, int blockCount)

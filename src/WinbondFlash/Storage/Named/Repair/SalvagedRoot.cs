@@ -16,7 +16,7 @@ namespace Iot.Device.WinbondFlash.Storage
                 byte[]? root = store.TryRead(block);
                 RepairState state = blocks.StateOf(block);
                 mayBeLost |= root == null && state >= RepairState.MayBeOlder;
-                if (root != null && RootedStore.IsRoot(root)
+                if (root != null && RootHeader.IsRoot(root)
                     && (best == null || IsBetter(root, state, best, bestState)))
                 {
                     best = root;
@@ -55,6 +55,6 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>A root that is current beats any other, and of two that may not be, the later wins.</summary>
         private static bool IsBetter(byte[] root, RepairState state, byte[] other, RepairState otherState) =>
             otherState >= RepairState.MayBeOlder
-            && (state < RepairState.MayBeOlder || RootedStore.IsLater(root, other));
+            && (state < RepairState.MayBeOlder || RootHeader.IsLater(root, other));
     }
 }
