@@ -150,7 +150,7 @@ namespace Iot.Device.WinbondFlash.Storage
             }
             else
             {
-                Sequence = _place.RunEnd < _head.Next ? _place.RunEnd : _head.Next;
+                Sequence = _place.WrittenRunEnd;
                 _place.Forget();
             }
 

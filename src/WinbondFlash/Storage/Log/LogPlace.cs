@@ -55,6 +55,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// <summary>The number of the first record after this run.</summary>
         public long RunEnd { get; private set; }
 
+        /// <summary>The same, but no further than the log has come.</summary>
+        public long WrittenRunEnd => RunEnd < _head.Next ? RunEnd : _head.Next;
+
         /// <summary>No window may hold the blank part of the head, which appends change.</summary>
         private int Limit => _segment == _ring.Head ? _head.End : _region.EndOf(_segment);
 
@@ -118,10 +121,9 @@ namespace Iot.Device.WinbondFlash.Storage
         /// </summary>
         public long Search(long sequence)
         {
-            long end = RunEnd < _head.Next ? RunEnd : _head.Next;
             FoundRecord? found = _segment == None
                 ? null
-                : _search.Find(_searchFrom, _searchBefore, Limit, sequence, end);
+                : _search.Find(_searchFrom, _searchBefore, Limit, sequence, WrittenRunEnd);
             if (found == null || found.Sequence == FoundRecord.Unnumbered)
             {
                 return FoundRecord.Unnumbered;

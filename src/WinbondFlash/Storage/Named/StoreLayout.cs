@@ -71,6 +71,9 @@ namespace Iot.Device.WinbondFlash.Storage
         public static int LeastBlockSize(StoreKind kind) =>
             kind == StoreKind.Files ? LeastFilesBlockSize : LeastSettingsBlockSize;
 
+        public static int MaxNameLength(StoreKind kind) =>
+            kind == StoreKind.Files ? FileStore.MaxNameLength : SettingsStore.MaxNameLength;
+
         public static string Describe(StoreKind kind) => kind switch
         {
             StoreKind.Volume => "FlashVolume",

@@ -103,7 +103,7 @@ namespace Iot.Device.WinbondFlash.Storage
             return !isLeftOver
                 && (entry.Descriptor.Type == FileStore.EntryType) == isFile
                 && entry.Descriptor.Time <= (isFile ? LatestLikelyTime : EntryTime.Unknown)
-                && entry.Name.Length <= (isFile ? FileStore.MaxNameLength : SettingsStore.MaxNameLength)
+                && entry.Name.Length <= StoreLayout.MaxNameLength(_store.Kind)
                 && IsText(entry.Name);
         }
     }

@@ -13,7 +13,7 @@ namespace Iot.Device.WinbondFlash.Storage
             var catalog = new Catalog(store);
             var moved = new NameList(report, "Cannot be verified, and now has \"" + Prefix + "\" before its name: ");
             byte[] prefix = Utf8.Encode(Prefix, nameof(Prefix));
-            int mostBytes = store.Kind == StoreKind.Files ? FileStore.MaxNameLength : SettingsStore.MaxNameLength;
+            int mostBytes = StoreLayout.MaxNameLength(store.Kind);
             for (int block = descriptors.Next(0); block != BlockSet.None; block = descriptors.Next(block + 1))
             {
                 Entry entry = Entry.Read(store, block);
